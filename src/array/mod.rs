@@ -1,0 +1,3 @@
+//! The cells: contents, wear, disturbance and retention.
+
+pub mod rules;

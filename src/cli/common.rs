@@ -1,0 +1,57 @@
+//! Flags and output that several commands share.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+use crate::error::{Error, Result};
+use crate::profile::DieProfile;
+
+/// The version of every `--json` document.
+pub const SCHEMA: u32 = 1;
+
+/// The flags that choose a die.
+#[derive(clap::Args)]
+pub struct DieArgs {
+    /// A die preset or a TOML file
+    #[arg(long)]
+    pub die: String,
+    /// Override a key of the profile, such as die.blocks=64
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    pub overrides: Vec<String>,
+}
+
+impl DieArgs {
+    pub fn load(&self) -> Result<DieProfile> {
+        DieProfile::load(&self.die, &self.overrides)
+    }
+}
+
+/// Writes a line of results. A reader that has left, as `head` does, is no error.
+pub fn print(text: impl Display) -> Result<()> {
+    let mut stdout = io::stdout().lock();
+    match writeln!(stdout, "{text}").and_then(|()| stdout.flush()) {
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::file("standard output", "write", &cause))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes `body`'s fields as one JSON document, after the schema number.
+pub fn print_json(body: &impl Serialize) -> Result<()> {
+    #[derive(Serialize)]
+    struct Document<'a, T> {
+        schema: u32,
+        #[serde(flatten)]
+        body: &'a T,
+    }
+    let json = serde_json::to_string_pretty(&Document { schema: SCHEMA, body });
+    print(json.map_err(|cause| Error::check(format!("cannot write JSON: {cause}")))?)
+}
+
+/// Writes a line of progress or a note. With standard error closed there is nobody to tell.
+pub fn note(text: impl Display) {
+    let _ = writeln!(io::stderr(), "{text}");
+}

@@ -1,0 +1,5 @@
+//! The `wordline` command.
+
+fn main() -> std::process::ExitCode {
+    wordline::cli::main()
+}

@@ -1,0 +1,1 @@
+//! ONFI's opcodes, addresses and status.

@@ -1,0 +1,12 @@
+//! Die and drive profiles: presets, users' files, overrides and validation.
+
+mod die;
+mod die_limits;
+pub mod drive;
+pub mod presets;
+mod settings;
+
+pub use die::{DieProfile, Features, Interface, Phases};
+pub use die_limits::{MAX_BITS, MAX_LAYERS, MAX_PLANES, MAX_STRINGS, SEGMENTS};
+pub use presets::Kind;
+pub use settings::Settings;

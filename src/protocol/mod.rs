@@ -1,0 +1,1 @@
+//! The pin-timing and protocol checker.

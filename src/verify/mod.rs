@@ -1,0 +1,1 @@
+//! The RTL in lockstep with its model.
