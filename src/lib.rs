@@ -9,6 +9,7 @@ pub mod onfi;
 pub mod profile;
 pub mod protocol;
 pub mod report;
+pub mod signals;
 pub mod ssd;
 pub mod text;
 pub mod timing;

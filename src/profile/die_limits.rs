@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 
 use super::{DieProfile, Settings};
 use crate::error::Result;
+use crate::onfi::PinTiming;
 
 /// Control gates in the elaborated page decoder.
 pub const MAX_LAYERS: u32 = 128;
@@ -19,8 +20,6 @@ pub const SEGMENTS: usize = 4;
 
 const MAX_PHASE_CYCLES: u64 = (1 << 24) - 1;
 const ROW_BITS: u32 = 24;
-/// tREA by timing mode. Read data follows RE# by at most three cycles.
-const READ_ACCESS_PS: [u32; 6] = [40_000, 30_000, 25_000, 20_000, 20_000, 16_000];
 
 struct Checker<'a> {
     settings: &'a Settings,
@@ -91,7 +90,8 @@ impl DieProfile {
     fn validate_clock(&self, check: &Checker) -> Result<()> {
         let mode = self.interface.timing_mode;
         check.within("interface.timing_mode", mode, 0..=5)?;
-        let slowest = READ_ACCESS_PS[usize::from(mode)] / 3;
+        // Read data follows RE# by at most three cycles.
+        let slowest = PinTiming::of_mode(mode).rea * 1000 / 3;
         let limit = format!("from 1000 to {slowest} to meet tREA in timing mode {mode}");
         check.require((1000..=slowest).contains(&self.clock_ps), "clock_ps", self.clock_ps, limit)
     }
