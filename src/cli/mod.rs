@@ -3,6 +3,7 @@
 mod common;
 mod decode;
 mod sim;
+mod source;
 mod trace;
 
 use std::process::ExitCode;
@@ -23,7 +24,7 @@ struct Cli {
 enum Command {
     /// List the transactions and violations in a VCD of ONFI pins
     Decode(decode::Args),
-    /// Inspect a block trace
+    /// Inspect a block trace, or generate one
     Trace(trace::Args),
     /// Run a trace or a synthetic workload through an FTL
     Sim(Box<sim::Args>),

@@ -1,10 +1,71 @@
 //! `wordline trace`.
 
+use std::fs::File;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::common::note;
+use super::source::SourceArgs;
 use crate::error::{Error, Result};
+use crate::trace::{Bytes, OutputFormat, RequestSource, write_trace};
 
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    #[command(subcommand)]
+    command: Command,
+}
 
-pub fn run(_: &Args) -> Result<()> {
-    Err(Error::input("this command is not built yet"))
+#[derive(clap::Subcommand)]
+enum Command {
+    /// Write a synthetic workload, or a trace as a drive would get it, as a trace file
+    Generate(Box<GenerateArgs>),
+}
+
+#[derive(clap::Args)]
+struct GenerateArgs {
+    #[command(flatten)]
+    source: SourceArgs,
+    /// The logical capacity of the drive that the requests are for
+    #[arg(long, value_name = "SIZE", default_value = "1GiB")]
+    capacity: Bytes,
+    /// The same seed gives the same requests
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    /// The format to write
+    #[arg(long = "as", value_name = "FORMAT", default_value = "csv")]
+    output_format: OutputFormat,
+    /// The file to write [default: standard output]
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    match &args.command {
+        Command::Generate(args) => generate(args),
+    }
+}
+
+fn generate(args: &GenerateArgs) -> Result<()> {
+    let mut source = args.source.spec()?.open(args.capacity.0, args.seed)?;
+    match args.out.as_deref().filter(|&path| path != Path::new("-")) {
+        Some(path) => write_file(source.as_mut(), args.output_format, path)?,
+        None => write_trace(source.as_mut(), args.output_format, io::stdout().lock(), "standard output")?,
+    }
+    source.summary().notes.iter().for_each(|text| note(format_args!("note: {text}")));
+    Ok(())
+}
+
+/// Replaces `path` only once the whole trace is written, so that a failure loses nothing.
+fn write_file(source: &mut dyn RequestSource, format: OutputFormat, path: &Path) -> Result<()> {
+    let cannot_write = |cause: io::Error| Error::file(path, "write", &cause);
+    let place = path.display().to_string();
+    if path.metadata().is_ok_and(|existing| !existing.is_file()) {
+        return write_trace(source, format, File::create(path).map_err(cannot_write)?, &place);
+    }
+    let target = path.canonicalize().unwrap_or(path.into());
+    let folder = target.parent().unwrap_or(Path::new("."));
+    let draft =
+        tempfile::Builder::new().make_in(folder, |draft| File::create_new(draft)).map_err(cannot_write)?;
+    write_trace(source, format, draft.as_file(), &place)?;
+    draft.persist(&target).map(drop).map_err(|failure| cannot_write(failure.error))
 }

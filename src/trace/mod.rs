@@ -1,5 +1,22 @@
 //! Host requests: trace readers and workload generators.
 
+mod format;
+mod quantity;
+mod replay;
 mod request;
+mod spec;
+mod workload;
+mod write;
 
+pub(crate) use quantity::Bytes;
 pub use request::{Request, RequestKind, RequestSource, SourceSummary};
+pub use spec::SourceSpec;
+pub(crate) use write::{OutputFormat, write_trace};
+
+/// Requests that one call of [`RequestSource::fill`] aims for.
+const BATCH: usize = 512;
+/// The largest read or write.
+const MAX_REQUEST_BYTES: u64 = 1 << 30;
+/// The latest arrival, a hundred years, which leaves the SSD model's clock room to finish.
+const MAX_ARRIVAL_NS: u64 = 100 * 365 * 86_400 * 1_000_000_000;
+const SECTOR_BYTES: u64 = 512;
