@@ -22,6 +22,8 @@ mod sbpi;
 mod schedule;
 mod sequencer;
 mod status;
+#[cfg(test)]
+mod tests;
 mod timer;
 mod trims;
 mod work;
