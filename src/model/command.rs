@@ -252,7 +252,8 @@ impl CommandDecoder {
         (self.source, self.cursor.column, self.job) = (source, 0, work.or(self.job));
     }
 
-    fn take_data(&mut self, byte: u8, trims: &Trims) {
+    #[inline]
+    pub fn take_data(&mut self, byte: u8, trims: &Trims) {
         match self.state {
             State::PROGRAM_DATA if trims.has_column(self.cursor.column) => self.cursor.advance(),
             State::PROGRAM_DATA => self.request.spoil(),
@@ -283,6 +284,11 @@ impl CommandDecoder {
         outputs.job = self.job.as_ref().map_or(Job::NONE, Work::code);
         outputs.timing_mode = self.features.timing_mode;
         outputs.ddr = self.features.ddr;
+        self.drive_latch_lines(outputs, trims);
+    }
+
+    #[inline]
+    pub fn drive_latch_lines(&self, outputs: &mut Outputs, trims: &Trims) {
         outputs.latches.column = self.cursor.column;
         outputs.latches.data_plane = self.cursor.plane;
         outputs.latches.latch_write = outputs.bus_event == BusEvent::DATA

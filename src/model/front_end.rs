@@ -49,6 +49,7 @@ impl Default for FrontEnd {
 }
 
 impl FrontEnd {
+    #[inline]
     pub fn sample(&mut self, inputs: &Inputs, ddr: bool) {
         let (before, now) = (self.last, Sample::of(inputs));
         (self.event, self.byte) = if !before.we_n
@@ -67,6 +68,7 @@ impl FrontEnd {
     }
 
     /// No pin has moved since the last sample.
+    #[inline]
     pub fn is_still(&self, inputs: &Inputs) -> bool {
         Sample::of(inputs) == self.last
     }

@@ -87,6 +87,8 @@ impl Die {
         } else if self.only_waits(inputs) {
             self.sequencer.timer.count_down(inputs.skip);
             self.outputs.timer = self.sequencer.timer.left();
+        } else if self.only_moves_data(inputs) {
+            self.step_data_path(inputs, array);
         } else {
             self.step_every_block(inputs, array);
         }
@@ -97,11 +99,41 @@ impl Die {
         *self = Self::new();
     }
 
+    #[inline]
     fn only_waits(&self, inputs: &Inputs) -> bool {
         self.outputs.quiet
             && !inputs.trim_write
             && self.front_end.is_still(inputs)
             && self.sequencer.timer.stays_clear_of_end(inputs.skip)
+    }
+
+    /// Nothing at this edge can make a job, change the status or end a phase.
+    #[inline]
+    fn only_moves_data(&self, inputs: &Inputs) -> bool {
+        let before = &self.outputs;
+        !matches!(before.bus_event, BusEvent::COMMAND | BusEvent::ADDRESS)
+            && before.decoder_state != DecoderState::SET_DATA
+            && !inputs.trim_write
+            && inputs.wp_n == before.writable
+            && self.sequencer.timer.stays_clear_of_end(inputs.skip)
+            && self.sequencer.is_waiting(self.decoder.job.as_ref(), before.writable)
+    }
+
+    /// `step_every_block`, less the blocks that are waiting.
+    fn step_data_path(&mut self, inputs: &Inputs, array: &ArrayResponse) {
+        self.put_out_data(array);
+        let Self { trims, front_end, decoder, sequencer, buffer, data_out, outputs } = self;
+        buffer.take_bus_strobes(&outputs.latches, trims);
+        sequencer.timer.count_down(inputs.skip);
+        if outputs.bus_event == BusEvent::DATA {
+            decoder.take_data(outputs.latches.bus_byte, trims);
+        }
+        front_end.sample(inputs, outputs.ddr);
+        front_end.drive(outputs);
+        decoder.drive_latch_lines(outputs, trims);
+        data_out.drive(outputs, decoder.in_burst());
+        outputs.timer = sequencer.timer.left();
+        outputs.quiet = outputs.bus_event == BusEvent::NONE && !outputs.dq_oe;
     }
 
     /// Each block steps before those whose private state it reads.
@@ -119,6 +151,7 @@ impl Die {
         self.drive_control();
     }
 
+    #[inline]
     fn put_out_data(&mut self, array: &ArrayResponse) {
         let (before, burst) = (&self.outputs, self.decoder.in_burst());
         let asked = data_out::is_asked_for(before.bus_event, burst);

@@ -28,6 +28,7 @@ struct Place {
 }
 
 impl Place {
+    #[inline]
     fn of(column: u16, trims: &Trims) -> Self {
         let column = u32::from(column);
         if let Some(spare) = column.checked_sub(trims.data_bytes()) {
@@ -100,12 +101,14 @@ pub(super) struct PageBuffer {
 
 impl PageBuffer {
     /// The cache latch's byte at a column of the page, if the slice holds it.
+    #[inline]
     pub fn byte(&self, at: Cursor, trims: &Trims) -> Option<u8> {
         let place = Place::of(at.column, trims);
         place.bit_line.map(|line| (self.planes[usize::from(at.plane)].cache[place.segment] >> line) as u8)
     }
 
     /// The command decoder's strobes.
+    #[inline]
     pub fn take_bus_strobes(&mut self, lines: &LatchLines, trims: &Trims) {
         if lines.latch_clear {
             self.planes.iter_mut().for_each(|plane| (plane.cache, plane.loaded) = (ONES, 0));

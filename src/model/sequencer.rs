@@ -103,6 +103,7 @@ impl Sequencer {
     }
 
     /// Left alone, only the timer will move until the phase's last cycle.
+    #[inline]
     pub fn is_waiting(&self, job: Option<&Work>, writable: bool) -> bool {
         let suspend_must_wait = matches!(self.phase, Phase::STORE | Phase::RESUME | Phase::RESUME_PASS);
         self.phase != Phase::PARAMETER

@@ -36,7 +36,7 @@ impl Bench {
         bench
     }
 
-    /// Every cycle also checks that the short cut through waits changes nothing.
+    /// Every cycle also checks that the short cuts for waits and data change nothing.
     fn run(&mut self, cycles: u32) {
         for _ in 0..cycles {
             let mut slow = self.die.clone();
