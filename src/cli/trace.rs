@@ -4,10 +4,10 @@ use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::common::note;
+use super::common::{note, print, print_json};
 use super::source::SourceArgs;
 use crate::error::{Error, Result};
-use crate::trace::{Bytes, OutputFormat, RequestSource, write_trace};
+use crate::trace::{Bytes, OutputFormat, ReadOptions, RequestSource, TraceStats, write_trace};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -17,8 +17,21 @@ pub struct Args {
 
 #[derive(clap::Subcommand)]
 enum Command {
+    /// Count a trace's requests, and say how it was read
+    Stats(StatsArgs),
     /// Write a synthetic workload, or a trace as a drive would get it, as a trace file
     Generate(Box<GenerateArgs>),
+}
+
+#[derive(clap::Args)]
+struct StatsArgs {
+    /// A block trace, plain or compressed, or - for standard input
+    trace: PathBuf,
+    /// Print one JSON document
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    reading: ReadOptions,
 }
 
 #[derive(clap::Args)]
@@ -41,7 +54,20 @@ struct GenerateArgs {
 
 pub fn run(args: &Args) -> Result<()> {
     match &args.command {
+        Command::Stats(args) => stats(args),
         Command::Generate(args) => generate(args),
+    }
+}
+
+fn stats(args: &StatsArgs) -> Result<()> {
+    let stats = TraceStats::read(&args.trace, &args.reading)?;
+    print_notes(&stats.notes);
+    if args.json { print_json(&stats) } else { print(&stats) }
+}
+
+fn print_notes(notes: &[String]) {
+    for text in notes {
+        note(format_args!("note: {text}"));
     }
 }
 
@@ -51,7 +77,13 @@ fn generate(args: &GenerateArgs) -> Result<()> {
         Some(path) => write_file(source.as_mut(), args.output_format, path)?,
         None => write_trace(source.as_mut(), args.output_format, io::stdout().lock(), "standard output")?,
     }
-    source.summary().notes.iter().for_each(|text| note(format_args!("note: {text}")));
+    let mut summary = source.summary();
+    if summary.folded > 0 {
+        summary
+            .notes
+            .push(format!("Folded {} requests into {} (--capacity).", summary.folded, args.capacity));
+    }
+    print_notes(&summary.notes);
     Ok(())
 }
 

@@ -1,16 +1,26 @@
 //! Host requests: trace readers and workload generators.
 
 mod format;
+mod input;
+mod lines;
 mod quantity;
+mod ranges;
+mod reader;
+mod reorder;
 mod replay;
 mod request;
+mod rows;
 mod spec;
+mod spool;
+mod stats;
 mod workload;
 mod write;
 
 pub(crate) use quantity::Bytes;
 pub use request::{Request, RequestKind, RequestSource, SourceSummary};
+pub(crate) use spec::ReadOptions;
 pub use spec::SourceSpec;
+pub(crate) use stats::TraceStats;
 pub(crate) use write::{OutputFormat, write_trace};
 
 /// Requests that one call of [`RequestSource::fill`] aims for.

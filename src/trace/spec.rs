@@ -4,11 +4,12 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::RequestSource;
 use super::format::{Format, TimeUnit};
 use super::quantity::{Share, name_or_number};
+use super::reader::TraceSource;
 use super::replay::Replay;
 use super::workload::{Generator, Pattern, WorkloadOptions};
+use super::{RequestSource, input};
 use crate::error::{Error, Result};
 
 /// A trace or a synthetic workload that can be opened any number of times.
@@ -78,8 +79,7 @@ impl SourceSpec {
     pub fn name(&self) -> String {
         match (&self.name, &self.trace, self.workload) {
             (Some(name), ..) => name.clone(),
-            (_, Some(path), _) if path == Path::new("-") => "standard input".into(),
-            (_, Some(path), _) => path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into(),
+            (_, Some(path), _) => input::name(path),
             (_, _, pattern) => pattern.map(Pattern::name).unwrap_or_default().into(),
         }
     }
@@ -92,7 +92,7 @@ impl SourceSpec {
     /// The same source with a relative path taken from `folder`, as a plan's paths are.
     #[must_use]
     pub fn relative_to(mut self, folder: &Path) -> Self {
-        self.trace = self.trace.map(|path| if path == Path::new("-") { path } else { folder.join(path) });
+        self.trace = self.trace.map(|path| if input::is_stdin(&path) { path } else { folder.join(path) });
         self
     }
 
@@ -120,9 +120,7 @@ impl SourceSpec {
     /// One pass over the requests, at their own speed.
     pub(super) fn open_once(&self, capacity: u64, seed: u64) -> Result<Box<dyn RequestSource>> {
         Ok(match self.origin()? {
-            Origin::Trace(path) => {
-                return Err(Error::input("trace readers are not built yet").at(path.display()));
-            }
+            Origin::Trace(path) => Box::new(TraceSource::open(path, &self.reading, capacity)?),
             Origin::Workload(pattern) => Box::new(Generator::new(pattern, &self.shape, capacity, seed)?),
         })
     }

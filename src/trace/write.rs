@@ -5,6 +5,9 @@ use std::io::{self, Write};
 use super::{Request, RequestKind, RequestSource, SECTOR_BYTES};
 use crate::error::{Error, Result};
 
+/// The first line of a generated trace, by which a reader knows it.
+pub(super) const SYNTHETIC_LABEL: &str = "# synthetic workload";
+
 /// The formats that can be written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum OutputFormat {
@@ -24,7 +27,7 @@ pub(crate) fn write_trace(
     let mut out = io::BufWriter::with_capacity(1 << 16, out);
     let mut written = Ok(());
     if format == OutputFormat::Csv {
-        let label = if source.summary().synthetic { "# synthetic workload\n" } else { "" };
+        let label = if source.summary().synthetic { format!("{SYNTHETIC_LABEL}\n") } else { String::new() };
         written = writeln!(out, "{label}time_ns,op,offset_bytes,size_bytes,sync");
     }
     let mut batch = Vec::new();
