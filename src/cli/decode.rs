@@ -1,10 +1,128 @@
 //! `wordline decode`.
 
+use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
+
+use serde_json::{Value, json};
+
+use super::common::{DieArgs, SCHEMA, note};
+use crate::capture::{Capture, Listing, PinMap, Wiring, counted};
 use crate::error::{Error, Result};
+use crate::profile::DieProfile;
+use crate::protocol::{Monitor, Rule, Transaction, Violation};
+use crate::trace::open_text;
 
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// A VCD file, which may be compressed, or - for standard input
+    capture: PathBuf,
+    #[command(flatten)]
+    die: DieArgs,
+    /// Name a pin's signal, such as we_n=tb.strobe, ce_n=0 or dq=bus[7:0]
+    #[arg(long = "pin", value_name = "PIN=SIGNAL")]
+    pins: Vec<String>,
+    /// Look for the pins only in this scope
+    #[arg(long)]
+    scope: Option<String>,
+    /// The capture starts after the first reset, in this timing mode
+    #[arg(long, value_name = "MODE", value_parser = clap::value_parser!(u8).range(0..=5))]
+    timing_mode: Option<u8>,
+    /// The capture starts with double-data-rate bursts selected
+    #[arg(long, requires = "timing_mode")]
+    ddr: bool,
+    /// Let each time miss its limit by this much, such as a logic analyser's sample period
+    #[arg(long, value_name = "PS", default_value_t = 0)]
+    tolerance_ps: u64,
+    /// Print one JSON document
+    #[arg(long)]
+    json: bool,
+}
 
-pub fn run(_: &Args) -> Result<()> {
-    Err(Error::input("this command is not built yet"))
+pub fn run(args: &Args) -> Result<()> {
+    let die = args.die.load()?;
+    let mut monitor = monitor(args, &die)?;
+    let map = PinMap::new(&args.pins, args.scope.as_deref())?;
+    let (input, name) = open_text(&args.capture)?;
+    let mut capture = Capture::new(input, &name, &map)?;
+    let mut listing = start_listing(args, &die, capture.wiring()).map_err(unwritable)?;
+    let mut before_reset = false;
+    let mut list = |transactions: Vec<Transaction>, violations: Vec<Violation>| {
+        before_reset |= violations.iter().any(|violation| violation.rule == Rule::ResetFirst);
+        listing.add(&transactions, violations).map_err(unwritable)
+    };
+    let read = capture.replay(&mut monitor, |monitor| match monitor.take_backlog() {
+        Some((transactions, violations)) => list(transactions, violations),
+        None => Ok(()),
+    });
+    // What came before a cut is still listed.
+    monitor.finish();
+    list(monitor.take_transactions(), monitor.take_violations())?;
+    listing.finish(read.is_ok()).map_err(unwritable)?;
+    read?;
+    if listing.transactions == 0 {
+        note("note: the die was never addressed; check the pins above, and that CE# goes low");
+    }
+    verdict(listing.violations, before_reset).map_err(|error| error.at(name))
+}
+
+fn monitor(args: &Args, die: &DieProfile) -> Result<Monitor> {
+    let mut monitor = Monitor::new(die);
+    monitor.set_tolerance_ps(args.tolerance_ps);
+    let Some(mode) = args.timing_mode else { return Ok(monitor) };
+    let fastest = die.interface.timing_mode;
+    if mode > fastest {
+        let error = Error::input(format!("the die's fastest timing mode is {fastest}")).at("--timing-mode");
+        return Err(error.mend(format!("add --set die.interface.timing_mode={mode} if it offers more")));
+    }
+    if args.ddr && !die.interface.ddr {
+        let error = Error::input("the die has no double-data-rate bursts").at("--ddr");
+        return Err(error.mend("add --set die.interface.ddr=true if it has"));
+    }
+    monitor.assume_mode(mode, args.ddr);
+    Ok(monitor)
+}
+
+fn start_listing(args: &Args, die: &DieProfile, wiring: &Wiring) -> io::Result<Listing<impl Write + use<>>> {
+    let pins: Vec<String> = wiring.pins().map(|(pin, signal)| format!("{pin}={signal}")).collect();
+    note(format_args!("pins: {}", pins.join(" ")));
+    wiring.caveats(die.interface.ddr).for_each(|caveat| note(format_args!("note: {caveat}")));
+    let out = BufWriter::with_capacity(1 << 16, StandardOutput);
+    if !args.json {
+        return Ok(Listing::text(out));
+    }
+    let pins = Value::Object(wiring.pins().map(|(pin, signal)| (pin.to_owned(), json!(signal))).collect());
+    Listing::json(out, &[("schema", json!(SCHEMA)), ("pins", pins)])
+}
+
+fn verdict(violations: u64, before_reset: bool) -> Result<()> {
+    let error = Error::check(format!("found {}", counted(violations, "violation")));
+    match violations {
+        0 => Ok(()),
+        _ if before_reset => {
+            Err(error.mend("if the capture starts after the first reset, give --timing-mode"))
+        }
+        _ => Err(error),
+    }
+}
+
+fn unwritable(cause: io::Error) -> Error {
+    Error::input(format!("cannot write the listing: {cause}"))
+        .mend("check the space left for standard output and in the temporary folder")
+}
+
+/// A reader that has left, as `head` does, is no error: the exit status still covers the whole capture.
+struct StandardOutput;
+
+impl Write for StandardOutput {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let mut stdout = io::stdout().lock();
+        match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
+            Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => Err(cause),
+            _ => Ok(bytes.len()),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }

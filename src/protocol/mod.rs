@@ -16,3 +16,6 @@ pub use monitor::Monitor;
 pub use pins::Pins;
 pub use transaction::{Operation, Transaction};
 pub use violation::{Rule, Violation, ViolationKind};
+
+#[cfg(test)]
+mod tests;

@@ -107,35 +107,39 @@ impl Monitor {
         self.end("power was lost");
         self.sequence = Sequence::at_power_on(self.sequence.die());
         self.limits = Limits::of_mode(0);
-        self.data_out.forget();
-        self.edges = Edges::default();
-        self.pins = None;
+    }
+
+    /// The recording pauses, and may resume inside a sequence. The timing mode is taken to stay.
+    pub(crate) fn skip_gap(&mut self) {
+        self.end("the recording paused");
+        self.sequence.lose_track();
     }
 
     /// Takes the die to be reset already and in this mode, for a recording that starts late.
-    pub fn assume_mode(&mut self, timing_mode: u8, ddr: bool) {
-        self.sequence.join(ddr);
+    pub(crate) fn assume_mode(&mut self, timing_mode: u8, ddr: bool) {
+        self.sequence.lose_track();
+        self.sequence.ddr = ddr;
         self.limits = Limits::of_mode(timing_mode);
     }
 
     /// Lets each time miss its limit by this much, for a recording with a coarse sample period.
-    pub fn set_tolerance_ps(&mut self, tolerance_ps: u64) {
+    pub(crate) fn set_tolerance_ps(&mut self, tolerance_ps: u64) {
         self.log.tolerance_ps = tolerance_ps;
     }
 
     /// Says that `dq_in` and `dq_out` are one wire, on which the two sides cannot be told apart.
-    pub fn assume_shared_bus(&mut self) {
+    pub(crate) fn assume_shared_bus(&mut self) {
         self.data_out.shared_bus = true;
     }
 
     /// Reports a control pin that is x or z.
-    pub fn unknown_level(&mut self, time_ps: u64, pin: &str) {
+    pub(crate) fn unknown_level(&mut self, time_ps: u64, pin: &str) {
         self.log.violate(Rule::UnknownLevel, time_ps, || format!("{pin} is neither 0 nor 1"));
     }
 
     /// What can change no more, once there is enough of it to be worth handing over.
     #[inline]
-    pub fn take_backlog(&mut self) -> Option<(Vec<Transaction>, Vec<Violation>)> {
+    pub(crate) fn take_backlog(&mut self) -> Option<(Vec<Transaction>, Vec<Violation>)> {
         self.log.has_backlog().then(|| (self.log.take_transactions(), self.log.take_settled_violations()))
     }
 
@@ -150,6 +154,9 @@ impl Monitor {
             self.log.current(self.now).note(&format!("{cause} inside the sequence"));
         }
         self.log.flush(&format!("{cause} while the die was busy"));
+        self.data_out.forget();
+        self.edges = Edges::default();
+        self.pins = None;
     }
 
     #[inline]

@@ -41,7 +41,7 @@ pub(super) struct Sequence {
     die: DieProfile,
     state: State,
     was_reset: bool,
-    ddr: bool,
+    pub ddr: bool,
     status_mode: bool,
     /// Data out comes from a register, which keeps SDR timing.
     register_out: bool,
@@ -77,8 +77,8 @@ impl Sequence {
     }
 
     /// Takes the die to be in use already, perhaps in the middle of a sequence.
-    pub fn join(&mut self, ddr: bool) {
-        (self.was_reset, self.ddr, self.state) = (true, ddr, State::Skipping);
+    pub fn lose_track(&mut self) {
+        (self.was_reset, self.state) = (true, State::Skipping);
     }
 
     pub fn die(&self) -> &DieProfile {

@@ -30,3 +30,8 @@ const MAX_REQUEST_BYTES: u64 = 1 << 30;
 /// The latest arrival, a hundred years, which leaves the SSD model's clock room to finish.
 const MAX_ARRIVAL_NS: u64 = 100 * 365 * 86_400 * 1_000_000_000;
 const SECTOR_BYTES: u64 = 512;
+
+/// The text of any large input, such as a waveform, unpacked as a trace is; and its name in errors.
+pub(crate) fn open_text(path: &std::path::Path) -> crate::error::Result<(Box<dyn std::io::Read>, String)> {
+    Ok((input::Input::open(path, input::Passes::One)?.text, input::place(path)))
+}
