@@ -4,7 +4,7 @@ use super::fields::Separator;
 use super::header::Header;
 use super::layout::{Coding, Layout};
 use super::number::{self, has_decimals, looks_numeric, shown};
-use super::table::Table;
+use super::table::{Habits, Table};
 use super::{Format, TimeUnit, is_comment};
 use crate::error::{Error, Result};
 use crate::trace::{ReadOptions, SECTOR_BYTES};
@@ -56,15 +56,26 @@ pub(super) fn table(lines: &[&[u8]], options: &ReadOptions, place: &str) -> Resu
         _ => layout.time_unit,
     });
     let whole_times = format == Format::Ascii && stated_unit.is_none() && layout.time_unit == TimeUnit::Ns;
-    let header_line = header.map(|(index, _)| lines[index].to_vec());
-    Ok((format, Table::new(layout, separator, start as u64, header_line, whole_times)))
+    let numbered = |&column: &usize| {
+        2 * data.iter().filter(|row| row.get(column).is_some_and(|field| looks_numeric(field))).count()
+            >= data.len()
+    };
+    let habits = Habits {
+        separator,
+        preamble: start as u64,
+        header: header.map(|(index, _)| lines[index].to_vec()),
+        whole_times,
+        numbered_devices: layout.columns.device.iter().map(numbered).collect(),
+    };
+    Ok((format, Table::new(layout, habits)))
 }
 
 /// A title has few numbers. A damaged row still has many, and must not pass for a title.
 fn is_data(row: &[&[u8]]) -> bool {
     let numbers = row.iter().filter(|field| looks_numeric(field)).count();
     let named_type = row.iter().any(|field| Coding::Words.kind(field).is_some());
-    numbers >= 2 && (2 * numbers >= row.len() || named_type)
+    row.first().is_some_and(|field| looks_numeric(field))
+        || (numbers >= 2 && (2 * numbers >= row.len() || named_type))
 }
 
 fn separator(lines: &[&[u8]]) -> Separator {

@@ -7,8 +7,9 @@ use std::ops::Range;
 pub(super) struct Separator(u8);
 
 impl Separator {
+    pub const SEMICOLON: Self = Self(b';');
     pub const SPACES: Self = Self(b' ');
-    pub const ALL: [Self; 5] = [Self(b','), Self(b';'), Self(b'\t'), Self(b'|'), Self::SPACES];
+    pub const ALL: [Self; 5] = [Self(b','), Self::SEMICOLON, Self(b'\t'), Self(b'|'), Self::SPACES];
 
     /// Replaces `fields` with those of `line`, without padding, quotes or empty ones at the end.
     pub fn split(self, line: &[u8], fields: &mut Vec<Range<usize>>) {

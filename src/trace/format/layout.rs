@@ -1,7 +1,7 @@
 //! Which column holds what, for the formats that are tables.
 
 use super::fields::is_one_of;
-use super::number::looks_numeric;
+use super::number::{looks_numeric, without_zero_fraction};
 use super::{Format, TimeUnit};
 use crate::trace::{RequestKind, SECTOR_BYTES};
 
@@ -95,6 +95,7 @@ impl Coding {
     }
 
     fn code(self, field: &[u8]) -> Option<RequestKind> {
+        let field = without_zero_fraction(field);
         let [reads, writes, trims, flushes] = self.spellings();
         let kinds = [
             (reads, RequestKind::Read),

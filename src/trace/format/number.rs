@@ -18,7 +18,30 @@ pub(super) fn shown(field: &[u8]) -> String {
 /// Whether a field was meant as a number, be it a usable one or not.
 pub(super) fn looks_numeric(field: &[u8]) -> bool {
     let unsigned = field.strip_prefix(b"-").unwrap_or(field);
-    decimal(unsigned).is_some() || hexadecimal(unsigned).is_some()
+    decimal(unsigned).is_some() || hexadecimal(unsigned).is_some() || is_grouped(unsigned)
+}
+
+/// Whether digits stand in threes, as in `1,234` or `1 234 567`.
+pub(super) fn is_grouped(field: &[u8]) -> bool {
+    let text = String::from_utf8_lossy(field);
+    let mut groups = text
+        .split([',', '.', ' ', '\'', '\u{a0}', '\u{202f}'])
+        .map(|group| plain(group.as_bytes()).map(|_| group.len()));
+    matches!((groups.next(), groups.next()), (Some(Some(1..=3)), Some(Some(3))))
+        && groups.all(|group| group == Some(3))
+}
+
+pub(super) fn grouped(field: &[u8], what: &str) -> Error {
+    Error::input(format!("the {what} `{}` may have thousands separators", shown(field)))
+        .mend("save the column without separators, and with a point for decimals")
+}
+
+/// A code that a table library has written as `1.0`, as `1`.
+pub(super) fn without_zero_fraction(field: &[u8]) -> &[u8] {
+    match field {
+        [whole @ .., b'.' | b',', b'0'] => whole,
+        _ => field,
+    }
 }
 
 /// The common case: digits that cannot overflow.
@@ -69,6 +92,7 @@ impl Decimal {
                 Err(Error::input(format!("the {what} is missing")).mend("mend or remove the line"))
             }
             None if looks_numeric(field) && field[0] == b'-' => Err(refuse(field, what, "is negative")),
+            None if is_grouped(field) => Err(grouped(field, what)),
             None => Err(refuse(field, what, "is not a plain number")),
         }
     }
@@ -100,10 +124,7 @@ fn unusual_count(field: &[u8], what: &str) -> Result<u64> {
     }
     let number = Decimal::read(field, what)?;
     match number.times(1) {
-        _ if number.exponent == -3 => {
-            Err(Error::input(format!("the {what} `{}` may have a thousands separator", shown(field)))
-                .mend("save the column as whole numbers without separators"))
-        }
+        _ if is_grouped(field) => Err(grouped(field, what)),
         Some((value, true)) => Ok(value),
         Some(_) => Err(refuse(field, what, "is not a whole number")),
         None => Err(refuse(field, what, "is too large")),

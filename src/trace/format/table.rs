@@ -11,14 +11,21 @@ use crate::error::{Error, Result};
 use crate::trace::lines::Lines;
 use crate::trace::{BATCH, RequestKind, SECTOR_BYTES};
 
+/// What a table's first lines show, which the rest are held to.
+pub(super) struct Habits {
+    pub separator: Separator,
+    /// Lines of title and header.
+    pub preamble: u64,
+    pub header: Option<Vec<u8>>,
+    /// The unit was assumed because the times had no decimals.
+    pub whole_times: bool,
+    /// For each column of the device, whether it is a number. Damage there must not pass for a new device.
+    pub numbered_devices: Vec<bool>,
+}
+
 pub(in crate::trace) struct Table {
     pub(super) layout: Layout,
-    separator: Separator,
-    /// Lines of title and header.
-    preamble: u64,
-    header: Option<Vec<u8>>,
-    /// The unit was assumed because the first times had no decimals.
-    whole_times: bool,
+    habits: Habits,
     five_columns: bool,
     fields: Vec<Range<usize>>,
     device_name: Vec<u8>,
@@ -26,27 +33,10 @@ pub(in crate::trace) struct Table {
 }
 
 impl Table {
-    pub(super) fn new(
-        layout: Layout,
-        separator: Separator,
-        preamble: u64,
-        header: Option<Vec<u8>>,
-        whole_times: bool,
-    ) -> Self {
+    pub(super) fn new(layout: Layout, habits: Habits) -> Self {
         let ascii = Layout::of(Format::Ascii).map(|ascii| Layout { time_unit: layout.time_unit, ..ascii });
-        let five_columns = separator == Separator::SPACES && ascii.as_ref() == Some(&layout);
-        let (fields, device_name) = (Vec::new(), Vec::new());
-        Self {
-            layout,
-            separator,
-            preamble,
-            header,
-            whole_times,
-            five_columns,
-            fields,
-            device_name,
-            last_device: None,
-        }
+        let five_columns = habits.separator == Separator::SPACES && ascii.as_ref() == Some(&layout);
+        Self { layout, habits, five_columns, fields: Vec::new(), device_name: Vec::new(), last_device: None }
     }
 
     /// Takes lines for as long as they are five plain numbers, several times as fast as [`Self::parse`].
@@ -78,12 +68,12 @@ impl Table {
     }
 
     pub(super) fn parse(&mut self, line: &[u8], sink: &mut Sink) -> Result<()> {
-        self.separator.split(line, &mut self.fields);
+        self.habits.separator.split(line, &mut self.fields);
         if self.fields.is_empty() {
             return Ok(());
         }
-        let is_header = self.header.as_ref().is_some_and(|header| header.eq_ignore_ascii_case(line));
-        match (sink.line <= self.preamble, is_header) {
+        let is_header = self.habits.header.as_ref().is_some_and(|header| header.eq_ignore_ascii_case(line));
+        match (sink.line <= self.habits.preamble, is_header) {
             (true, true) => {}
             (true, false) => sink.pass_over("a title above the data"),
             (false, true) => sink.pass_over("the header again"),
@@ -93,20 +83,14 @@ impl Table {
     }
 
     fn parse_row(&mut self, line: &[u8], sink: &mut Sink) -> Result<()> {
-        let Layout { columns, coding, time_unit, offset_unit, size_unit } = &self.layout;
+        let Layout { columns, coding, offset_unit, size_unit, .. } = &self.layout;
         let field = |column: usize| self.fields.get(column).map_or(&[][..], |range| &line[range.clone()]);
         let kind = coding.kind(field(columns.kind));
         let is_flush = kind == Some(RequestKind::Flush);
         if self.fields.len() > columns.most || (self.fields.len() < columns.least && !is_flush) {
             return Err(self.wrong_count(line));
         }
-        let time = columns.time.map_or(Ok(0), |column| number::nanos(field(column), *time_unit))?;
-        if self.whole_times && columns.time.is_some_and(|column| number::has_decimals(field(column))) {
-            return Err(Error::input(
-                "this time has decimals, but the first ones were whole and taken as ns",
-            )
-            .mend("give --time-unit; DiskSim's is ms"));
-        }
+        let time = columns.time.map_or(Ok(0), |column| self.time(field(column)))?;
         let extent =
             |column, unit, what| if is_flush { Ok(0) } else { number::bytes(field(column), unit, what) };
         let (offset, bytes) =
@@ -120,14 +104,44 @@ impl Table {
         };
         let marked = columns.sync.map_or(Ok(false), |column| sync_mark(field(column)))?;
         let sync = marked || is_one_of(field(columns.kind), &["ws", "wsm"]);
+        self.name_device(line)?;
+        let device = sink.devices.id(&self.device_name)?;
+        sink.push(Record { time, device, kind, offset, bytes, sync })
+    }
+
+    fn time(&self, field: &[u8]) -> Result<u64> {
+        // Only semicolons show that a comma is the decimal mark.
+        if self.habits.separator != Separator::SEMICOLON && field.contains(&b',') && number::is_grouped(field)
+        {
+            return Err(number::grouped(field, "time"));
+        }
+        if self.habits.whole_times && number::has_decimals(field) {
+            return Err(Error::input(
+                "this time has decimals, but the first ones were whole and taken as ns",
+            )
+            .mend("give --time-unit; DiskSim's is ms"));
+        }
+        number::nanos(field, self.layout.time_unit)
+    }
+
+    /// Joins the device's columns, as in `hm_0`.
+    fn name_device(&mut self, line: &[u8]) -> Result<()> {
         self.device_name.clear();
-        for &column in &columns.device {
-            self.device_name.extend(field(column).iter().map(u8::to_ascii_lowercase));
+        for (&column, &numbered) in self.layout.columns.device.iter().zip(&self.habits.numbered_devices) {
+            let field = self.fields.get(column).map_or(&[][..], |range| &line[range.clone()]);
+            let name = if numbered { number::without_zero_fraction(field) } else { field };
+            if numbered && number::plain(name).is_none() && !number::looks_numeric(name) {
+                return Err(Error::input(format!(
+                    "the device `{}` is not a number, as the others are",
+                    shown(name)
+                ))
+                .mend("mend or remove the line"));
+            }
+            self.device_name.extend(name.iter().map(u8::to_ascii_lowercase));
             self.device_name.push(b'_');
         }
         self.device_name.pop();
-        let device = sink.devices.id(&self.device_name)?;
-        sink.push(Record { time, device, kind, offset, bytes, sync })
+        Ok(())
     }
 
     fn wrong_count(&self, line: &[u8]) -> Error {
@@ -146,6 +160,7 @@ impl Table {
 }
 
 fn sync_mark(field: &[u8]) -> Result<bool> {
+    let field = number::without_zero_fraction(field);
     if is_one_of(field, &["0", "", "false", "no", "n"]) {
         Ok(false)
     } else if is_one_of(field, &["1", "true", "yes", "y"]) {
