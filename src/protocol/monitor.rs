@@ -312,7 +312,10 @@ impl Monitor {
         } else if new.re_n && !old.re_n {
             self.data_out.read_cycle_ended(now);
         }
-        self.data_out.sample_if_due(&mut self.log, &mut self.sequence, now, self.limits.die.rea, old);
+        // While the mode changes, a die that is read at the faster one lets go before the slower one's tREA.
+        let released = old.dq_out.is_some() && new.dq_out.is_none();
+        let rea = if released { self.limits.host.rea } else { self.limits.die.rea };
+        self.data_out.sample_if_due(&mut self.log, &mut self.sequence, now, rea, old);
         if new.dq_out != old.dq_out {
             // Some dies update the status while RE# is low.
             let live = self.sequence.in_status_mode() && old.dq_out.is_some();

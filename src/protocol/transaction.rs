@@ -49,6 +49,7 @@ operations! {
     PartialErase = "partial_erase",
     Suspend = "suspend",
     Resume = "resume",
+    Prefix = "prefix",
     Ignored = "ignored",
     Unknown = "unknown",
 }
@@ -72,6 +73,7 @@ impl Operation {
             Opcode::ERASE => Self::Erase,
             Opcode::SUSPEND => Self::Suspend,
             Opcode::RESUME => Self::Resume,
+            Opcode::LEVEL_1 | Opcode::LEVEL_2 | Opcode::LEVEL_3 | Opcode::LEVEL_4 => Self::Prefix,
             _ => Self::Unknown,
         }
     }

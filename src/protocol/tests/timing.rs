@@ -162,6 +162,13 @@ fn a_poll_that_straddles_the_end_of_a_reset_may_keep_the_old_mode() {
 }
 
 #[test]
+fn a_fast_poll_during_a_reset_keeps_its_byte() {
+    let mut wave = Wave::in_mode(5, &[]);
+    wave.play("ff busy 70").re(LONG, false).out(5000, Some(0x80)).re(5000, true).out(20_000, None);
+    assert_eq!(wave.play("ready").lines()[1], "status (70h), 1 byte out: 80");
+}
+
+#[test]
 fn a_mode_that_the_die_lacks_changes_nothing() {
     assert_eq!(fast_status(&mut Wave::in_mode(5, &["interface.timing_mode=4"])).broken_rules(), [Rule::Wp]);
     assert_eq!(fast_status(&mut Wave::in_mode(0x15, &["interface.ddr=false"])).broken_rules(), [Rule::Wp]);
