@@ -43,8 +43,8 @@ impl TraceSource {
     fn read_batch(&mut self) -> Result<()> {
         self.ended = !self.rows.advance()?;
         for row in self.rows.batch() {
-            let taken = self.placement.place(row).and_then(|request| self.reorder.push(request));
-            taken.map_err(|error| error.at_line(&self.rows.lines.place, row.line))?;
+            let locate = |error: Error| error.at_line(&self.rows.lines.place, row.line);
+            self.reorder.push(self.placement.place(row).map_err(locate)?).map_err(locate)?;
         }
         Ok(())
     }
@@ -56,7 +56,7 @@ impl RequestSource for TraceSource {
             self.read_batch()?;
         }
         let count = if self.ended { BATCH } else { self.reorder.ready() };
-        batch.extend((0..count).map_while(|_| self.reorder.pop()));
+        self.reorder.pop_into(count, batch);
         Ok(())
     }
 
@@ -118,7 +118,7 @@ impl Placement {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn place(&mut self, row: &Row) -> Result<Request> {
         let range = match self.ranges.get(row.device as usize) {
             Some(&range) if range.bytes > 0 => range,

@@ -27,7 +27,7 @@ pub(super) struct Reorder {
 }
 
 impl Reorder {
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, request: Request) -> Result<()> {
         if request.arrival < self.latest {
             return self.push_straggler(request);
@@ -37,6 +37,7 @@ impl Reorder {
         Ok(())
     }
 
+    #[inline(never)]
     fn push_straggler(&mut self, mut request: Request) -> Result<()> {
         let step_back = self.latest - request.arrival;
         if request.arrival < self.last_out {
@@ -67,6 +68,22 @@ impl Reorder {
 
     fn held(&self) -> usize {
         self.in_order.len() + self.stragglers.len()
+    }
+
+    /// Moves the `count` earliest requests, or all that are left, to `batch`.
+    pub fn pop_into(&mut self, count: usize, batch: &mut Vec<Request>) {
+        let count = count.min(self.held());
+        let Some(first) = self.first_out.filter(|_| self.stragglers.is_empty() && count > 0) else {
+            return batch.extend((0..count).map_while(|_| self.pop()));
+        };
+        self.last_out = self.in_order[count - 1].arrival;
+        self.given += count as u64;
+        let before = batch.len();
+        let (front, back) = self.in_order.as_slices();
+        batch.extend_from_slice(&front[..count.min(front.len())]);
+        batch.extend_from_slice(&back[..count.saturating_sub(front.len())]);
+        self.in_order.drain(..count);
+        batch[before..].iter_mut().for_each(|request| request.arrival = request.arrival - first);
     }
 
     /// The earliest request. Equal times keep the file's order.
@@ -111,7 +128,7 @@ mod tests {
         let mut sorted = Vec::new();
         for &request in requests {
             reorder.push(request)?;
-            sorted.extend((0..reorder.ready()).filter_map(|_| reorder.pop()));
+            reorder.pop_into(reorder.ready(), &mut sorted);
             assert!(reorder.held() <= WINDOW);
         }
         sorted.extend(std::iter::from_fn(|| reorder.pop()));

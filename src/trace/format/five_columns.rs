@@ -3,28 +3,43 @@
 const POWERS_OF_TEN: [u64; 9] = [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
 const EACH_BYTE: u64 = u64::MAX / 255;
 
-/// The numbers at the start of `text` and their line's length, if single spaces part them. Each has at most
-/// sixteen digits, so a count of sectors cannot overflow in bytes. Any other line is left to the general parser.
+/// The numbers at the start of `text` and their line's length, if single spaces part them and the last is
+/// 0 or 1. Each has at most sixteen digits, so a count of sectors cannot overflow in bytes.
+/// Any other line is left to the general parser.
 #[inline]
 pub(super) fn scan(text: &[u8]) -> Option<([u64; 5], usize)> {
     let text: &[u8; 96] = text.first_chunk()?;
-    let mut numbers = [0; 5];
-    let mut at = 0;
-    for (index, number) in numbers.iter_mut().enumerate() {
-        let (mut value, mut digits) = eight_digits(text.get(at..)?)?;
-        if digits == 8 {
-            let (low, more) = eight_digits(text.get(at + 8..)?)?;
-            (value, digits) = (value * POWERS_OF_TEN[more] + low, 8 + more);
+    let (time, at) = number_and_space(text, 0)?;
+    let (device, at) = number_and_space(text, at)?;
+    let (sector, at) = number_and_space(text, at)?;
+    let (sectors, at) = number_and_space(text, at)?;
+    let (kind, length) = match *text.get(at..)? {
+        [kind @ (b'0' | b'1'), b'\n', ..] => (kind, at + 2),
+        [kind @ (b'0' | b'1'), b'\r', b'\n', ..] => (kind, at + 3),
+        _ => return None,
+    };
+    Some(([time, device, sector, sectors, u64::from(kind - b'0')], length))
+}
+
+/// The number at `at`, and the position after the space that ends it.
+#[inline(always)]
+fn number_and_space(text: &[u8; 96], at: usize) -> Option<(u64, usize)> {
+    let text: &[u8; 17] = text.get(at..)?.first_chunk()?;
+    let digit = |byte: u8| u64::from(byte - b'0');
+    // Short numbers take branches that predict well, so the next number need not wait for their length.
+    match *text {
+        [ones @ b'0'..=b'9', b' ', ..] => return Some((digit(ones), at + 2)),
+        [tens @ b'0'..=b'9', ones @ b'0'..=b'9', b' ', ..] => {
+            return Some((digit(tens) * 10 + digit(ones), at + 3));
         }
-        at += digits;
-        at += usize::from(index == 4 && *text.get(at)? == b'\r');
-        if digits == 0 || *text.get(at)? != if index == 4 { b'\n' } else { b' ' } {
-            return None;
-        }
-        *number = value;
-        at += 1;
+        _ => {}
     }
-    Some((numbers, at))
+    let (mut value, mut digits) = eight_digits(text)?;
+    if text[digits].is_ascii_digit() {
+        let (low, more) = eight_digits(&text[8..])?;
+        (value, digits) = (value * POWERS_OF_TEN[more] + low, 8 + more);
+    }
+    (digits > 0 && text[digits] == b' ').then_some((value, at + digits + 1))
 }
 
 /// The value and the count of the digits, up to eight, that `text` starts with.
@@ -51,7 +66,8 @@ mod tests {
             |field: &str| field.parse().ok().filter(|_| field.len() <= 16 && !field.starts_with('+'));
         let numbers: Option<Vec<u64>> =
             line.strip_suffix('\r').unwrap_or(line).split(' ').map(number).collect();
-        Some((numbers?.try_into().ok()?, length + 1))
+        let typed = [" 0", " 1", " 0\r", " 1\r"].iter().any(|end| line.ends_with(end));
+        typed.then_some((numbers?.try_into().ok()?, length + 1))
     }
 
     #[test]
@@ -59,8 +75,9 @@ mod tests {
         let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
         let mut accepted = 0;
         for _ in 0..20_000 {
-            let numbers = [(); 5].map(|()| (rng.random::<u64>() >> rng.random_range(8..64)).to_string());
-            let mut text = (numbers.join(" ") + if rng.random() { "\n" } else { "\r\n" }).into_bytes();
+            let numbers = [(); 4].map(|()| (rng.random::<u64>() >> rng.random_range(8..64)).to_string());
+            let mut text =
+                (numbers.join(" ") + [" 0\n", " 1\n", " 1\r\n"][rng.random_range(0..3)]).into_bytes();
             if rng.random() {
                 let at = rng.random_range(0..text.len());
                 text[at] = rng.random();

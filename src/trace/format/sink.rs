@@ -47,7 +47,7 @@ struct Remark {
 }
 
 impl Sink {
-    #[inline]
+    #[inline(always)]
     pub(super) fn push(&mut self, Record { time, device, kind, offset, bytes, sync }: Record) -> Result<()> {
         if bytes == 0 && kind != RequestKind::Flush {
             self.pass_over("requests of no bytes");
@@ -97,10 +97,20 @@ fn past_limit(offset: u64, bytes: u64, largest: u64) -> Error {
 #[derive(Default)]
 pub(in crate::trace) struct Devices {
     ids: FxHashMap<Vec<u8>, u32>,
+    ids_of_numbers: FxHashMap<u64, u32>,
     pub names: Vec<String>,
 }
 
 impl Devices {
+    pub(super) fn id_of_number(&mut self, number: u64) -> Result<u32> {
+        if let Some(&id) = self.ids_of_numbers.get(&number) {
+            return Ok(id);
+        }
+        let id = self.id(number.to_string().as_bytes())?;
+        self.ids_of_numbers.insert(number, id);
+        Ok(id)
+    }
+
     pub(super) fn id(&mut self, name: &[u8]) -> Result<u32> {
         // `007` and `7` are one device, whichever parser meets it.
         let zeros = name.iter().take(name.len().saturating_sub(1)).take_while(|&&byte| byte == b'0').count();

@@ -47,12 +47,12 @@ impl Table {
             else {
                 break;
             };
-            let (Some(time), 0..=1) = (time.checked_mul(unit), read) else { break };
+            let Some(time) = time.checked_mul(unit) else { break };
             lines.take_line(length);
             sink.line = lines.number;
             let device = match self.last_device {
                 Some((number, id)) if number == device => id,
-                _ => self.last_device.insert((device, sink.devices.id(device.to_string().as_bytes())?)).1,
+                _ => self.last_device.insert((device, sink.devices.id_of_number(device)?)).1,
             };
             let kind = if read == 1 { RequestKind::Read } else { RequestKind::Write };
             sink.push(Record {
@@ -110,6 +110,9 @@ impl Table {
     }
 
     fn time(&self, field: &[u8]) -> Result<u64> {
+        if field.iter().all(u8::is_ascii_digit) {
+            return number::nanos(field, self.layout.time_unit);
+        }
         // Only semicolons show that a comma is the decimal mark.
         if self.habits.separator != Separator::SEMICOLON && field.contains(&b',') && number::is_grouped(field)
         {
