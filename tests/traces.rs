@@ -207,6 +207,7 @@ fn damaged_and_ambiguous_traces_name_the_line_and_the_cause() {
     for (text, place, cause) in cases {
         on(&text, "stats").fails(2, &[place, cause, "help:"]);
     }
+    on(MSR, "stats --format csv").fails(2, &["t:1:", "not a header", "leave out --format"]);
 }
 
 #[test]

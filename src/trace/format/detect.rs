@@ -47,7 +47,8 @@ pub(super) fn table(lines: &[&[u8]], options: &ReadOptions, place: &str) -> Resu
             .or_else(|| by_shape(&data, separator))
             .and_then(|format| Some((format, Layout::of(format)?))),
     };
-    let (format, mut layout) = found.ok_or_else(|| unknown(lines[start]).at_line(place, start as u64 + 1))?;
+    let (format, mut layout) =
+        found.ok_or_else(|| unknown(lines[start], options.format).at_line(place, start as u64 + 1))?;
     let stated_unit = options.time_unit.or(header.as_ref().and_then(|(_, header)| header.time_unit));
     let times: Row = data.iter().filter_map(|row| row.get(layout.columns.time?).copied()).collect();
     layout.time_unit = stated_unit.unwrap_or(match format {
@@ -159,8 +160,11 @@ fn guess_time_unit(times: &[&[u8]]) -> TimeUnit {
         .unwrap_or(undated)
 }
 
-fn unknown(line: &[u8]) -> Error {
-    Error::input(format!("`{}` is not a request in any known format", shown(line))).mend(
-        "give --format, or start the file with a header that names its columns, such as time_us,op,offset_bytes,size_bytes",
-    )
+fn unknown(line: &[u8], given: Option<Format>) -> Error {
+    const HEADER: &str = "start the file with a header such as time_us,op,offset_bytes,size_bytes";
+    let (wanted, other_mend) = match given {
+        Some(_) => ("a header that names a type, an offset and a size", "leave out --format"),
+        None => ("a request in any known format", "give --format"),
+    };
+    Error::input(format!("`{}` is not {wanted}", shown(line))).mend(format!("{other_mend}, or {HEADER}"))
 }
