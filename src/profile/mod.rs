@@ -3,6 +3,7 @@
 mod die;
 mod die_limits;
 pub mod drive;
+mod drive_limits;
 pub mod presets;
 mod settings;
 

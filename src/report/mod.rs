@@ -1,1 +1,5 @@
-//! Results as text, JSON, CSV and HTML.
+//! Results in the forms that people read.
+
+mod summary;
+
+pub(crate) use summary::Summary;

@@ -1,1 +1,38 @@
-//! The SSD controller model.
+//! The SSD model: host queue, channel and die scheduling, statistics and the data check.
+#![allow(dead_code, reason = "parts of the FTL interface wait for the schemes that use them")]
+
+mod complete;
+mod data;
+mod die;
+mod flash;
+mod geometry;
+mod hazards;
+mod host;
+mod ledger;
+pub(crate) mod observer;
+mod ops;
+mod precondition;
+mod recorder;
+mod request_log;
+pub mod results;
+mod schedule;
+mod scheme;
+mod select;
+mod series;
+pub(crate) mod shadow;
+mod simulation;
+mod tracker;
+mod wear;
+
+#[cfg(test)]
+pub(crate) mod testing;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use data::{Data, Extent, Grain, GrainMask, LogicalPage};
+pub(crate) use flash::{Cause, Flash};
+pub(crate) use geometry::{Block, DieId, Geometry, PhysicalPage, PlaneId};
+pub(crate) use ops::OpId;
+pub use results::RunResult;
+pub(crate) use scheme::{Ftl, Outcome, Stop};
+pub use simulation::{Progress, Simulation};

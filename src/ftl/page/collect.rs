@@ -1,0 +1,99 @@
+//! Garbage collection and static wear levelling: both empty a block and erase it.
+
+use super::{Origin, PageMapped, Placement, Relocation};
+use crate::ssd::{Block, Cause, Data, Flash, LogicalPage, OpId, Outcome, PhysicalPage, PlaneId};
+use crate::units::PartialBlock;
+
+impl<P: Placement, R: Relocation> PageMapped<P, R> {
+    /// Restores the reserve of `plane`, and of every plane that takes its pages.
+    pub(super) fn collect(&mut self, plane: PlaneId, flash: &mut Flash) -> Outcome {
+        self.neighbours.push(plane);
+        while let Some(plane) = self.neighbours.pop() {
+            while let Some((block, cause)) = self.next_to_empty(plane, flash) {
+                flash.work(cause, |flash| self.empty(plane, block, cause, flash))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn next_to_empty(&mut self, plane: PlaneId, flash: &Flash) -> Option<(Block, Cause)> {
+        if self.space.needs_gc(plane) {
+            return self.space.victim(plane, self.victim).map(|block| (block, Cause::Gc));
+        }
+        let table = self.erase_tables.get_mut(plane.index()).filter(|_| !flash.is_preconditioning())?;
+        let first = flash.geometry().planes[plane.index()].blocks.start;
+        let movable =
+            |block| self.space.is_full(Block(first + block)) && !flash.wear().is_worn(Block(first + block));
+        table.cold_block(movable).map(|block| (Block(first + block), Cause::Levelling))
+    }
+
+    fn empty(&mut self, home: PlaneId, victim: Block, cause: Cause, flash: &mut Flash) -> Outcome {
+        let mut moves = Vec::with_capacity(self.space.valid(victim) as usize);
+        moves.extend(self.map.residents(victim).map(|page| (page, home)));
+        if cause == Cause::Gc {
+            self.relocation.plan(home, &mut moves, &self.space, flash);
+        }
+        // The erase follows copies on its own die by itself, but must be told of the programs elsewhere.
+        let (mut landing, mut group) = (Vec::new(), Vec::new());
+        for (page, wanted) in moves {
+            let (from, to) = self.remap(page, home, wanted)?;
+            if self.copy_group > 1 {
+                group.push((flash.read(from, Data::page(page), &[]), to, page));
+                if group.len() == self.copy_group || (to.page as usize + 1).is_multiple_of(self.copy_group) {
+                    program_group(&mut group, &mut landing, flash);
+                }
+            } else {
+                let copy = flash.copy(from, to, Data::page(page), &[]);
+                landing.extend((wanted != home).then_some(copy));
+            }
+        }
+        program_group(&mut group, &mut landing, flash);
+        self.erase(home, victim, &landing, flash);
+        Ok(())
+    }
+
+    /// Gives a page a new place, and returns the old and the new.
+    #[inline(always)]
+    fn remap(
+        &mut self,
+        page: LogicalPage,
+        home: PlaneId,
+        wanted: PlaneId,
+    ) -> Outcome<(PhysicalPage, PhysicalPage)> {
+        let away = wanted != home && self.space.has_room(wanted);
+        let from = self.map.remove(page).expect("a block's residents are mapped");
+        self.space.invalidate(from.block);
+        let to = self.placement.place(
+            page,
+            Origin::Moved { from },
+            if away { wanted } else { home },
+            &mut self.space,
+        )?;
+        self.map.insert(page, to);
+        if away && self.space.needs_gc(wanted) && !self.neighbours.contains(&wanted) {
+            self.neighbours.push(wanted);
+        }
+        Ok((from, to))
+    }
+
+    fn erase(&mut self, plane: PlaneId, victim: Block, after: &[OpId], flash: &mut Flash) {
+        if flash.wear().is_worn(victim) {
+            return self.space.retire(victim);
+        }
+        flash.erase(victim, PartialBlock::WHOLE, after);
+        self.space.release(victim, flash.wear().erases(victim));
+        if let Some(table) = self.erase_tables.get_mut(plane.index()) {
+            table.record(victim.0 - flash.geometry().planes[plane.index()].blocks.start);
+        }
+    }
+}
+
+/// Programs pages that were read, all at once, so that a word line goes as one full sequence.
+fn program_group(
+    group: &mut Vec<(OpId, PhysicalPage, LogicalPage)>,
+    landing: &mut Vec<OpId>,
+    flash: &mut Flash,
+) {
+    let reads: Vec<OpId> = group.iter().map(|&(read, ..)| read).collect();
+    landing.extend(group.drain(..).map(|(_, to, page)| flash.program(to, Data::page(page), &reads)));
+}

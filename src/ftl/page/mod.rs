@@ -1,0 +1,133 @@
+//! The page-mapped core: one map and one collector, with policies for placement and relocation.
+
+mod allocator;
+mod collect;
+mod levelling;
+mod map;
+mod policy;
+mod space;
+
+use self::allocator::Allocator;
+use self::levelling::EraseTable;
+use self::map::PageMap;
+pub(crate) use self::policy::{InPlane, OneStream, Origin, Placement, Relocation};
+pub(crate) use self::space::Space;
+use super::paged::{PageFtl, PageWrite, Paged};
+use super::scheme::{Need, Scheme};
+use crate::profile::drive::{DriveProfile, Victim};
+use crate::ssd::results::Extras;
+use crate::ssd::{Data, Flash, Ftl, GrainMask, LogicalPage, Outcome, PlaneId};
+
+pub(super) const PAGE: Scheme = Scheme {
+    name: "page",
+    summary: "page mapping, with GC inside each plane",
+    needs: &[Need::ONE_KIND],
+    most_pages: |profile| Space::most_pages(profile, 1),
+    notes: |_| Vec::new(),
+    build: |profile, flash| PageMapped::boxed(profile, flash, OneStream::new(flash), InPlane),
+};
+
+/// A page-mapped FTL on the drive's first kind of die.
+pub(crate) struct PageMapped<P, R> {
+    map: PageMap,
+    space: Space,
+    allocator: Allocator,
+    victim: Victim,
+    /// One for each plane, or none without static wear levelling.
+    erase_tables: Vec<EraseTable>,
+    /// Pages that GC reads before it programs them: a word line where they can go as a full sequence.
+    copy_group: usize,
+    /// Planes that took pages from another's GC, and may now need their own.
+    neighbours: Vec<PlaneId>,
+    placement: P,
+    relocation: R,
+}
+
+impl<P: Placement + 'static, R: Relocation + 'static> PageMapped<P, R> {
+    pub fn boxed(profile: &DriveProfile, flash: &Flash, placement: P, relocation: R) -> Box<dyn Ftl> {
+        Paged::boxed(Self::new(profile, flash, placement, relocation), profile)
+    }
+
+    pub fn new(profile: &DriveProfile, flash: &Flash, placement: P, relocation: R) -> Self {
+        let (geometry, die, controller) = (flash.geometry(), &profile.die, &profile.controller);
+        let threshold = profile.wear.static_threshold;
+        let levelled = geometry.kinds[0].planes.clone().filter(|_| threshold > 0);
+        let by_word_line =
+            controller.fsp && die.features.fsp && !(controller.copyback && die.features.copyback);
+        Self {
+            map: PageMap::new(geometry),
+            space: Space::new(profile, flash, placement.open_blocks()),
+            allocator: Allocator::new(controller.allocation, geometry),
+            victim: profile.gc.victim,
+            erase_tables: levelled.map(|_| EraseTable::new(die.blocks, threshold)).collect(),
+            copy_group: if by_word_line { die.bits_per_cell as usize } else { 1 },
+            neighbours: Vec::new(),
+            placement,
+            relocation,
+        }
+    }
+}
+
+impl<P: Placement, R: Relocation> PageFtl for PageMapped<P, R> {
+    #[inline]
+    fn read(&mut self, page: LogicalPage, mask: GrainMask, flash: &mut Flash) {
+        let Some(at) = self.map.get(page) else { return };
+        flash.read(at, Data::page(page).only(mask), &[]);
+        self.placement.on_read(page, at);
+        self.relocation.on_read(page, at, flash);
+    }
+
+    #[inline]
+    fn write(&mut self, write: PageWrite, flash: &mut Flash) -> Outcome {
+        let old = self.map.remove(write.page);
+        let rest = write.read_rest(old, flash);
+        if let Some(old) = old {
+            self.space.invalidate(old.block);
+        }
+        let plane = self.allocator.choose(write.page, &self.space, flash).ok_or_else(|| self.space.stop())?;
+        let origin = Origin::Host { request_bytes: write.request_bytes };
+        let at = self.placement.place(write.page, origin, plane, &mut self.space)?;
+        self.map.insert(write.page, at);
+        flash.program(at, write.data(), if write.kept == 0 { &[] } else { std::slice::from_ref(&rest) });
+        if self.space.needs_gc(plane) { self.collect(plane, flash) } else { Ok(()) }
+    }
+
+    fn trim(&mut self, page: LogicalPage, _: &mut Flash) {
+        if let Some(old) = self.map.remove(page) {
+            self.space.invalidate(old.block);
+            self.placement.on_trim(page);
+        }
+    }
+
+    /// Fills a block of every plane at a time, striped as ordinary writes would be.
+    fn fill(&mut self, pages: u32, flash: &mut Flash) -> Outcome<u32> {
+        let stripe = flash.geometry().stripe(0);
+        let (width, height) = (stripe.len() as u32, self.space.pages_per_block());
+        for first in (0..pages / (width * height)).map(|row| row * width * height) {
+            let blocks =
+                stripe.iter().map(|&plane| self.space.fill_block(plane)).collect::<Outcome<Vec<_>>>()?;
+            self.map.insert_stripe(LogicalPage(first), &blocks);
+            for (&block, page) in blocks.iter().zip(first..) {
+                flash.preload(
+                    block,
+                    height,
+                    LogicalPage(page).first_grain(),
+                    LogicalPage(width).first_grain().0,
+                );
+            }
+        }
+        Ok(pages - pages % (width * height))
+    }
+
+    fn reset_statistics(&mut self) {
+        self.erase_tables.iter_mut().for_each(EraseTable::reset);
+        self.placement.reset_statistics();
+        self.relocation.reset_statistics();
+    }
+
+    fn report(&self, extras: &mut Extras) {
+        extras.set("mapping_bytes", self.map.table_bytes());
+        self.placement.report(extras);
+        self.relocation.report(extras);
+    }
+}

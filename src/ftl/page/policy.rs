@@ -1,0 +1,82 @@
+//! The two policies of the page-mapped core, and their plain forms.
+
+use super::Space;
+use crate::ssd::results::Extras;
+use crate::ssd::{Block, Flash, LogicalPage, Outcome, PhysicalPage, PlaneId};
+
+/// Why a page is being placed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Origin {
+    Host {
+        request_bytes: u32,
+    },
+    /// GC or wear levelling moves it.
+    Moved {
+        from: PhysicalPage,
+    },
+}
+
+/// Chooses the block for a page, within a plane that the core has chosen.
+pub(crate) trait Placement {
+    /// The most blocks that it keeps open in one plane.
+    fn open_blocks(&self) -> u32;
+    /// Gives the result of [`Space::append`] on one of its blocks, which it gets from [`Space::open`].
+    fn place(
+        &mut self,
+        page: LogicalPage,
+        origin: Origin,
+        plane: PlaneId,
+        space: &mut Space,
+    ) -> Outcome<PhysicalPage>;
+    fn on_read(&mut self, _page: LogicalPage, _at: PhysicalPage) {}
+    fn on_trim(&mut self, _page: LogicalPage) {}
+    fn reset_statistics(&mut self) {}
+    fn report(&self, _extras: &mut Extras) {}
+}
+
+/// Chooses the plane for each valid page of a GC victim.
+pub(crate) trait Relocation {
+    /// `moves` has the pages in the victim's order, each bound for `home`. Change the planes, and the order if it
+    /// matters. A page whose plane turns out to have no room stays at home.
+    fn plan(&mut self, home: PlaneId, moves: &mut [(LogicalPage, PlaneId)], space: &Space, flash: &Flash);
+    fn on_read(&mut self, _page: LogicalPage, _at: PhysicalPage, _flash: &Flash) {}
+    fn reset_statistics(&mut self) {}
+    fn report(&self, _extras: &mut Extras) {}
+}
+
+/// One open block in each plane, for the host and GC alike.
+pub(crate) struct OneStream(Vec<Option<Block>>);
+
+impl OneStream {
+    pub fn new(flash: &Flash) -> Self {
+        Self(vec![None; flash.geometry().planes.len()])
+    }
+}
+
+impl Placement for OneStream {
+    fn open_blocks(&self) -> u32 {
+        1
+    }
+
+    #[inline]
+    fn place(
+        &mut self,
+        _: LogicalPage,
+        _: Origin,
+        plane: PlaneId,
+        space: &mut Space,
+    ) -> Outcome<PhysicalPage> {
+        let open = &mut self.0[plane.index()];
+        let block = open.map_or_else(|| space.open(plane), Ok)?;
+        let at = space.append(block);
+        *open = (at.page + 1 < space.pages_per_block()).then_some(at.block);
+        Ok(at)
+    }
+}
+
+/// Every page stays in its plane.
+pub(crate) struct InPlane;
+
+impl Relocation for InPlane {
+    fn plan(&mut self, _: PlaneId, _: &mut [(LogicalPage, PlaneId)], _: &Space, _: &Flash) {}
+}
