@@ -1,0 +1,158 @@
+// Follows each command's sequence of cycles, and holds the job that it ends in.
+module nand_command_decoder
+  import nand_pkg::*;
+(
+  input  logic           clk_i,
+  input  logic           rst_n_i,
+  input  bus_event_e     bus_event_i,
+  input  logic [7:0]     bus_byte_i,
+  input  logic           ready_i,
+  input  logic           suspended_i,
+  input  logic           blocked_i,          // program and erase are ignored
+  input  logic [2:0]     address_cycles_i,
+  input  logic           features_set_i,     // the fourth byte of set features
+  input  job_e           confirmed_job_i,    // what this command's confirm asks for
+  input  logic           read_confirm_i,
+  input  logic           job_taken_i,
+  output logic           command_o,          // bus_byte_i is an accepted command
+  output decoder_state_e state_o,
+  output source_e        source_o,
+  output job_e           job_o,
+  output logic           status_mode_o,
+  output logic           register_opened_o,  // data out starts at a register's first byte
+  output logic           column_changed_o,   // E0h ends 05h or 06h
+  output logic           plane_changed_o     // E0h ends 06h
+);
+
+  decoder_state_e state_d;
+  source_e source_d;
+  job_e job_d;
+
+  logic legal_while_busy;
+  assign legal_while_busy = bus_byte_i inside {OpStatus, OpStatusPlane, OpSuspend};
+  assign command_o = bus_event_i == BusCommand &&
+      (bus_byte_i == OpReset || (state_o != StatePowerOn && (ready_i || legal_while_busy)));
+
+  logic column_confirm;
+  assign column_confirm = command_o && bus_byte_i == OpColumnConfirm;
+  assign plane_changed_o = column_confirm && state_o == StateReadPlane && address_cycles_i == 3'd5;
+  assign column_changed_o = plane_changed_o ||
+      (column_confirm && state_o == StateReadColumn && address_cycles_i == 3'd2);
+
+  always_comb begin
+    state_d = state_o;
+    source_d = source_o;
+    job_d = job_taken_i ? JobNone : job_o;
+    register_opened_o = 1'b0;
+
+    if (command_o) begin
+      state_d = StateIdle;
+      case (bus_byte_i)
+        OpReset: begin
+          source_d = SourceNone;
+          job_d = JobReset;
+        end
+        OpStatusPlane: state_d = StateStatusAddress;
+        OpReadId: begin
+          state_d = StateIdAddress;
+          source_d = SourceNone;
+        end
+        OpParameterPage: begin
+          state_d = StateParameterAddress;
+          source_d = SourceNone;
+        end
+        OpUniqueId: begin
+          state_d = StateUniqueIdAddress;
+          source_d = SourceNone;
+        end
+        OpGetFeatures: begin
+          state_d = StateGetAddress;
+          source_d = SourceNone;
+        end
+        OpSetFeatures: begin
+          state_d = StateSetAddress;
+          source_d = SourceNone;
+        end
+        OpRead: state_d = StateReadAddress;
+        OpReadColumn: state_d = StateReadColumn;
+        OpReadPlane: state_d = StateReadPlane;
+        OpColumnConfirm: if (plane_changed_o) source_d = SourcePage;
+        OpProgram: if (!blocked_i) begin
+          state_d = StateProgramAddress;
+          source_d = SourceNone;
+        end
+        OpErase: if (!blocked_i) begin
+          state_d = StateEraseAddress;
+          source_d = SourceNone;
+        end
+        OpResume: if (suspended_i) job_d = JobResume;
+        OpWriteColumn: begin
+          if (!blocked_i && state_o == StateProgramData) begin
+            state_d = StateWriteColumn;
+          end else if (!blocked_i) begin
+            state_d = StateProgramAddress;
+            source_d = SourceNone;
+          end
+        end
+        default: begin
+          if (confirmed_job_i != JobNone) job_d = confirmed_job_i;
+          if (read_confirm_i) source_d = confirmed_job_i == JobNone ? SourceNone : SourcePage;
+        end
+      endcase
+    end else if (bus_event_i == BusAddress) begin
+      case (state_o)
+        StateProgramAddress: if (address_cycles_i == 3'd4) state_d = StateProgramData;
+        StateWriteColumn: if (address_cycles_i == 3'd1) state_d = StateProgramData;
+        StateStatusAddress: if (address_cycles_i == 3'd2) state_d = StateIdle;
+        StateProgramData, StateSetData: state_d = StateIdle;
+        StateSetAddress: state_d = StateSetData;
+        StateIdAddress: begin
+          state_d = StateIdle;
+          register_opened_o = 1'b1;
+          source_d = bus_byte_i == 8'h00 ? SourceId : bus_byte_i == 8'h20 ? SourceOnfi : SourceZero;
+        end
+        StateGetAddress: begin
+          state_d = StateIdle;
+          register_opened_o = 1'b1;
+          job_d = JobRegister;
+          source_d = bus_byte_i == 8'h01 ? SourceFeatures : SourceZero;
+        end
+        StateParameterAddress: begin
+          state_d = StateIdle;
+          register_opened_o = bus_byte_i == 8'h00;
+          if (register_opened_o) begin
+            source_d = SourceParameter;
+            job_d = JobParameter;
+          end
+        end
+        StateUniqueIdAddress: begin
+          state_d = StateIdle;
+          register_opened_o = bus_byte_i == 8'h00;
+          if (register_opened_o) begin
+            source_d = SourceUniqueId;
+            job_d = JobRegister;
+          end
+        end
+        default: ;
+      endcase
+    end else if (features_set_i) begin
+      state_d = StateIdle;
+      job_d = JobRegister;
+    end
+  end
+
+  always_ff @(posedge clk_i) begin
+    if (!rst_n_i) begin
+      state_o <= StatePowerOn;
+      source_o <= SourceNone;
+      job_o <= JobNone;
+      status_mode_o <= 1'b0;
+    end else begin
+      state_o <= state_d;
+      source_o <= source_d;
+      job_o <= job_d;
+      if (command_o) status_mode_o <= bus_byte_i inside {OpStatus, OpStatusPlane};
+    end
+  end
+
+endmodule

@@ -1,0 +1,53 @@
+// Puts bytes on DQ at RE#'s edges, with DQS in a double-data-rate burst.
+module nand_data_out
+  import nand_pkg::*;
+(
+  input  logic       clk_i,
+  input  logic       rst_n_i,
+  input  logic [4:0] output_hold_i,
+  input  bus_event_e bus_event_i,
+  input  logic       read_held_i,
+  input  logic       ddr_i,
+  input  logic       ready_i,
+  input  logic       status_mode_i,
+  input  source_e    source_i,
+  input  logic       column_valid_i,
+  input  logic       in_slice_i,
+  input  logic [7:0] status_i,
+  input  logic [7:0] register_byte_i,
+  input  logic [7:0] slice_byte_i,
+  input  logic [7:0] latch_data_i,
+  output logic       byte_read_o,  // the byte at the column goes out
+  output logic [7:0] dq_o,
+  output logic       dq_oe_o,
+  output logic       dqs_o,
+  output logic       dqs_oe_o
+);
+
+  logic [4:0] hold_q;
+
+  logic burst, asked;
+  assign burst = ddr_i && source_i == SourcePage && !status_mode_i;
+  assign asked = bus_event_i == BusReadFall || (burst && bus_event_i == BusReadRise);
+  assign byte_read_o = asked && !status_mode_i && ready_i && source_i != SourceNone;
+  assign dq_oe_o = hold_q != '0;
+  assign dqs_oe_o = dq_oe_o && burst;
+
+  always_ff @(posedge clk_i) begin
+    if (!rst_n_i) begin
+      dq_o <= '0;
+      dqs_o <= 1'b0;
+      hold_q <= '0;
+    end else if (byte_read_o || (asked && status_mode_i)) begin
+      if (status_mode_i) dq_o <= status_i;
+      else if (source_i != SourcePage) dq_o <= register_byte_i;
+      else if (!column_valid_i) dq_o <= '1;
+      else dq_o <= in_slice_i ? slice_byte_i : latch_data_i;
+      dqs_o <= dqs_o ^ burst;
+      hold_q <= output_hold_i;
+    end else if (dq_oe_o && (burst || !read_held_i)) begin
+      hold_q <= hold_q - 5'd1;
+    end
+  end
+
+endmodule

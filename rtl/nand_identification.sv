@@ -1,0 +1,126 @@
+// The registers that a host reads: ID, unique ID, features, and the parameter page with its CRC.
+module nand_identification
+  import nand_pkg::*;
+(
+  input  logic        clk_i,
+  input  geometry_t   geometry_i,
+  input  features_t   features_i,
+  input  identity_t   identity_i,
+  input  logic [2:0]  fastest_mode_i,
+  input  logic [2:0]  timing_mode_i,
+  input  logic        ddr_i,
+  input  logic        crc_start_i,
+  input  logic        crc_step_i,
+  input  logic [7:0]  crc_bytes_left_i,
+  input  source_e     source_i,
+  input  logic [15:0] column_i,
+  output logic [7:0]  byte_o
+);
+
+  localparam logic [7:0] MakerCode = 8'h57;
+  localparam logic [7:0] DeviceCode = 8'h4C;
+  localparam logic [3:0][7:0] Signature = {"I", "F", "N", "O"};
+  localparam logic [11:0][7:0] UniqueName = "WORDLINE-DIE";
+  localparam logic [31:0][7:0] MakerAndModel = "WORDLINE    3D NAND DIE         ";
+  localparam logic [15:0] CrcStart = 16'h4F4E;
+  localparam logic [15:0] CrcPolynomial = 16'h8005;
+
+  logic [15:0] crc_q;
+
+  function automatic logic [7:0] id_byte(logic [2:0] index);
+    case (index)
+      3'd0: return MakerCode;
+      3'd1: return DeviceCode;
+      3'd2: return 8'(geometry_i.bits);
+      3'd3: return 8'd1 << geometry_i.plane_bits;
+      3'd4: return geometry_i.layers;
+      3'd5: return 8'(geometry_i.strings);
+      default: return '0;
+    endcase
+  endfunction
+
+  function automatic logic [7:0] unique_id_byte(logic [3:0] index);
+    return index < 4'd12 ? UniqueName[4'd11-index] : 8'(identity_i.serial >> {index[1:0], 3'b0});
+  endfunction
+
+  function automatic logic [7:0] parameter_byte(logic [7:0] index);
+    logic [31:0] field;
+    logic [7:0] first;  // the index of the field's low byte
+    logic planes;
+    logic [31:0] blocks, modes;
+    planes = geometry_i.plane_bits != '0;
+    blocks = 32'(geometry_i.blocks) << geometry_i.plane_bits;
+    modes = (32'd2 << fastest_mode_i) - 32'd1;
+    first = index;
+    case (index) inside
+      [8'd0:8'd3]: field = 32'(Signature[index[1:0]]);
+      8'd4: field = 32'h1E;
+      8'd6: field = 32'({planes, features_i.ddr, 1'b0, planes, features_i.any_page_order, 2'b0});
+      8'd8: field = 32'({2'b11, features_i.copyback, 2'b11, {2{features_i.cache}}});
+      8'd14: field = 32'd3;
+      [8'd32:8'd63]: field = 32'(MakerAndModel[5'd31-index[4:0]]);
+      8'd64: field = 32'(MakerCode);
+      [8'd80:8'd83]: {first, field} = {8'd80, 32'd1 << geometry_i.column_bits};
+      [8'd84:8'd85]: {first, field} = {8'd84, 32'(geometry_i.spare_bytes)};
+      [8'd86:8'd89]: {first, field} = {8'd86, (32'd1 << geometry_i.column_bits) >> geometry_i.subpage_bits};
+      [8'd90:8'd91]: {first, field} = {8'd90, 32'(geometry_i.spare_bytes) >> geometry_i.subpage_bits};
+      [8'd92:8'd95]: begin
+        first = 8'd92;
+        field = 32'(geometry_i.layers) * 32'(geometry_i.strings) * 32'(geometry_i.bits);
+      end
+      [8'd96:8'd99]: {first, field} = {8'd96, blocks};
+      8'd100, 8'd107, 8'd164: field = 32'd1;
+      8'd101: field = 32'h23;
+      8'd102: field = 32'(geometry_i.bits);
+      [8'd103:8'd104]: {first, field} = {8'd103, blocks >> 5};
+      [8'd105:8'd106]: {first, field} = {8'd105, 32'(identity_i.endurance)};
+      8'd110: field = 32'd1 << geometry_i.subpage_bits;
+      8'd112: field = 32'd8;
+      8'd113: field = 32'(geometry_i.plane_bits);
+      8'd114: field = 32'({{2{planes && features_i.cache}}, planes, 1'b0});
+      8'd128: field = 32'd5;
+      8'd129: field = modes;
+      8'd131: field = features_i.cache ? modes : '0;
+      [8'd133:8'd134]: {first, field} = {8'd133, 32'(identity_i.max_program_us)};
+      [8'd135:8'd136]: {first, field} = {8'd135, 32'(identity_i.max_erase_us)};
+      [8'd137:8'd138]: {first, field} = {8'd137, 32'(identity_i.max_read_us)};
+      8'd139: field = 32'd100;
+      8'd141: field = 32'(features_i.ddr);
+      8'd166: field = 32'(geometry_i.layers);
+      8'd167: field = 32'(geometry_i.strings);
+      8'd168: field = 32'(geometry_i.partial_depth);
+      8'd169: field = 32'({features_i.suspend, features_i.fsp});
+      [8'd254:8'd255]: {first, field} = {8'd254, 32'(crc_q)};
+      default: field = '0;
+    endcase
+    return 8'(field >> {2'(index - first), 3'b0});
+  endfunction
+
+  // The die is busy while the CRC runs, so the CRC and the host share one port to the page.
+  always_comb begin
+    case (source_i)
+      SourceId: byte_o = id_byte(column_i[2:0]);
+      SourceOnfi: byte_o = Signature[column_i[1:0]];
+      SourceUniqueId: byte_o = unique_id_byte(column_i[3:0]) ^ {8{column_i[4]}};
+      SourceParameter: byte_o = parameter_byte(crc_step_i ? 8'd254 - crc_bytes_left_i : column_i[7:0]);
+      SourceFeatures: byte_o = column_i == '0 ? {3'b0, ddr_i, 1'b0, timing_mode_i} : '0;
+      default: byte_o = '0;
+    endcase
+  end
+
+  function automatic logic [15:0] crc_after(logic [15:0] crc, logic [7:0] data);
+    logic [15:0] next;
+    next = crc ^ {data, 8'b0};
+    for (int shift = 0; shift < 8; shift++) next = (next << 1) ^ (next[15] ? CrcPolynomial : '0);
+    return next;
+  endfunction
+
+  always_ff @(posedge clk_i) begin
+    if (crc_start_i) crc_q <= CrcStart;
+    else if (crc_step_i) crc_q <= crc_after(crc_q, byte_o);
+  end
+
+  logic unused_geometry;
+  assign unused_geometry = ^geometry_i.page_bits;
+
+endmodule

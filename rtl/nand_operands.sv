@@ -1,0 +1,61 @@
+// The addresses that the sequencer works on. A read has its own, as it may run inside a suspended write.
+module nand_operands
+  import nand_pkg::*;
+(
+  input  logic       clk_i,
+  input  logic [3:0] strings_i,
+  input  logic [2:0] bits_i,
+  input  job_e       started_job_i,
+  input  order_t     order_i,
+  input  blocks_t    blocks_i,
+  input  phase_e     phase_i,
+  input  planes_t    active_planes_i,  // of the write
+  output page_t      last_read_page_o,
+  output planes_t    planes_o,         // these three are the current phase's
+  output blocks_t    blocks_o,
+  output place_t     place_o,
+  output logic [7:0] partial_block_o,
+  output logic       later_level_o
+);
+
+  planes_t read_planes_q;
+  blocks_t read_blocks_q, write_blocks_q;
+  place_t read_place_q, write_place_q;
+
+  // Page numbers run level first, then string, then layer.
+  function automatic place_t place_of(page_t page);
+    page_t word_line;
+    word_line = page / 12'(bits_i);
+    return '{
+        layer: 7'(word_line / 12'(strings_i)),
+        select_gate: 3'(word_line % 12'(strings_i)),
+        level: 2'(page % 12'(bits_i))
+    };
+  endfunction
+
+  page_t page;
+  assign page = order_i.next_page ? last_read_page_o + 12'd1 : order_i.page;
+
+  always_ff @(posedge clk_i) begin
+    if (started_job_i inside {JobRead, JobCacheRead}) begin
+      last_read_page_o <= page;
+      read_place_q <= place_of(page);
+      if (!order_i.next_page) begin
+        read_planes_q <= order_i.planes;
+        read_blocks_q <= blocks_i;
+      end
+    end else if (started_job_i inside {JobStore, JobProgram, JobCacheProgram, JobErase}) begin
+      write_place_q <= place_of(page);
+      write_blocks_q <= blocks_i;
+      partial_block_o <= order_i.partial_block;
+      later_level_o <= order_i.later_level;
+    end
+  end
+
+  logic reading;
+  assign reading = phase_i inside {[PhaseDecode:PhaseFetch]};
+  assign planes_o = reading ? read_planes_q : active_planes_i;
+  assign blocks_o = reading ? read_blocks_q : write_blocks_q;
+  assign place_o = reading ? read_place_q : write_place_q;
+
+endmodule
