@@ -1,0 +1,48 @@
+# `make help` lists the targets. Those with tools of their own are in mk/.
+.DEFAULT_GOAL := all
+.NOTPARALLEL:
+
+CARGO ?= cargo
+PYTHON ?= python3
+WORDLINE := $(or $(CARGO_TARGET_DIR),target)/release/wordline
+RTL := $(wildcard rtl/*_pkg.sv) $(filter-out %_pkg.sv,$(wildcard rtl/*.sv))
+PYTHON_FILES = $(shell find . -name '*.py' -not -path './.*' -not -path './target/*')
+
+include mk/tools.mk $(filter-out mk/tools.mk,$(wildcard mk/*.mk))
+
+.PHONY: all build test test-traces test-external regress waves lint help
+
+all: regress ## build, verify the RTL, measure its timing and run the demo drive
+	$(WORDLINE) timing --die pen
+	$(WORDLINE) sim --workload mixed --drive demo --ftl page
+
+build: verilator ## build target/release/wordline
+	$(CARGO) build --release --locked
+
+test: verilator ## run every test that needs nothing outside the repository
+	$(CARGO) test --locked
+
+test-traces: verilator ## run the tests on real traces: TRACES=folder
+	$(if $(TRACES),,$(error name the folder of traces with TRACES=folder))
+	TRACES='$(abspath $(TRACES))' $(CARGO) test --locked --tests -- --ignored real_traces
+
+test-external: verilator ## run the tests that need Icarus Verilog, Chromium or Slurm
+	$(CARGO) test --locked --tests -- --ignored external_tools
+
+regress: build ## run the directed and random lockstep tests; flags for `wordline verify` go in ARGS
+	$(WORDLINE) verify $(ARGS)
+
+waves: build ## write waves/NAME.vcd for the testbench T=NAME
+	$(if $(T),,$(error name a testbench with T=name; testbenches/ holds them))
+	$(WORDLINE) verify $(T) --vcd waves/$(basename $(notdir $(T))).vcd $(ARGS)
+
+lint: verilator $(call tool,ruff) $(call tool,mypy) ## check the Rust, SystemVerilog and Python
+	$(CARGO) fmt --check
+	$(CARGO) clippy --locked --all-targets -- -D warnings
+	$(VERILATOR) --lint-only -Wall --assert --top-module nand_die $(RTL)
+	$(TOOLS)/ruff/bin/ruff check --no-cache $(PYTHON_FILES)
+	$(TOOLS)/ruff/bin/ruff format --no-cache --check $(PYTHON_FILES)
+	PYTHONPATH=$(TOOLS)/mypy $(PYTHON) -m mypy --strict --cache-dir $(TOOLS)/mypy/cache $(PYTHON_FILES)
+
+help: ## list the targets
+	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1\t\2/p' $(MAKEFILE_LIST) | awk -F '\t' '{ printf "  %-14s %s\n", $$1, $$2 }'
