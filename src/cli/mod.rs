@@ -1,10 +1,14 @@
 //! The command line: one file for each command.
 
+mod bus;
 mod common;
 mod decode;
+mod show;
 mod sim;
 mod source;
+mod timing;
 mod trace;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -22,6 +26,14 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run testbenches on the RTL and the model, in lockstep
+    Verify(verify::Args),
+    /// Drive the die's pins from standard input, a line at a time
+    Bus(bus::Args),
+    /// Measure a die's bus and busy times on the RTL
+    Timing(timing::Args),
+    /// Print a preset as a commented file to start from
+    Show(show::Args),
     /// List the transactions and violations in a VCD of ONFI pins
     Decode(decode::Args),
     /// Inspect a block trace, or generate one
@@ -33,6 +45,10 @@ enum Command {
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     let result = match Cli::parse().command {
+        Command::Verify(args) => verify::run(&args),
+        Command::Bus(args) => bus::run(&args),
+        Command::Timing(args) => timing::run(&args),
+        Command::Show(args) => show::run(&args),
         Command::Decode(args) => decode::run(&args),
         Command::Trace(args) => trace::run(&args),
         Command::Sim(args) => sim::run(&args),

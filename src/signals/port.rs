@@ -49,6 +49,17 @@ pub struct Port {
     pub size: usize,
 }
 
+impl Port {
+    /// A value of this port, from its bytes: a state's name, or hex.
+    pub fn show(&self, bytes: &[u8]) -> String {
+        if let Some((_, name)) = self.codes.iter().find(|(code, _)| bytes == [*code]) {
+            return (*name).to_owned();
+        }
+        let digits: String = bytes.iter().rev().map(|byte| format!("{byte:02x}")).collect();
+        digits[digits.len().saturating_sub(self.width.div_ceil(4))..].to_owned()
+    }
+}
+
 /// A struct whose every field is a port.
 pub trait Ports {
     /// The ports, in the order of the fields.

@@ -1,64 +1,155 @@
-//! Fills the timing table.
+//! Fills the timing table: issues each operation at the pins, in lockstep, and counts its cycles.
 
+use std::sync::Mutex;
+
+use super::stopwatch::{Stopwatch, page};
 use super::{Burst, BusTimes, BusyTimes, PlaneExtras, TimingTable};
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::onfi::Opcode;
 use crate::profile::DieProfile;
-use crate::units::{Cycles, Nanos};
+use crate::units::{Cycles, Nanos, PartialBlock};
+use crate::verify::{Checked, Host, Lockstep};
 
 impl TimingTable {
-    /// Provisional: sums the profile's phases. The measurement on the RTL replaces this body.
+    /// Measures the die on the RTL. Fails if the RTL and the model disagree on any cycle of it.
     pub fn measure(die: &DieProfile) -> Result<Self> {
-        let p = &die.phases;
-        let ns = |value: u32| Nanos(value.into());
-        let pick = |list: &[u32], index: u32| list[(index as usize).min(list.len() - 1)];
-        let scaled = |layer: u32, time: u32| {
-            let distance = f64::from(die.layers - 1 - layer) / f64::from((die.layers - 1).max(1));
-            Nanos((f64::from(time) * (1.0 + (die.layer_ratio - 1.0) * distance)) as u64) + ns(p.transfer_ns)
-        };
-        let ispp = |verify: u32| {
-            p.program_check_ns
-                + p.program_loops * (p.program_precharge_ns + p.program_pass_ns + p.program_pulse_ns + verify)
-        };
-        let by_level = |time: &dyn Fn(u32) -> u32| -> Vec<Vec<Nanos>> {
-            (0..die.layers).map(|l| (0..die.bits_per_cell).map(|b| scaled(l, time(b))).collect()).collect()
-        };
-        let by_layer =
-            |on: bool, time: u32| (0..die.layers).filter(|_| on).map(|l| scaled(l, time)).collect();
-        let cycles = |count: u64| die.nanos(Cycles(count));
-        let clock = u64::from(die.clock_ps);
-        let byte_ps = if die.interface.ddr { clock } else { 4 * clock };
-        let none = vec![Nanos(0); die.planes as usize];
-        let erase_rest = p.erase_setup_ns + p.erase_discharge_ns + p.erase_verify_ns;
-        Ok(Self {
-            bus: BusTimes {
-                read_command_ns: cycles(28),
-                data_out: Burst { fixed_ps: 24 * clock, byte_ps },
-                select_plane_ns: cycles(48),
-                data_in: Burst { fixed_ps: 42 * clock, byte_ps },
-                erase_command_ns: cycles(20),
-                partial_erase_command_ns: cycles(24),
-                command_ns: cycles(4),
-                status_ns: cycles(40),
-            },
-            busy: BusyTimes {
-                read_ns: by_level(&|b| p.read_setup_ns + pick(&p.read_sense_ns, b) + p.read_recover_ns),
-                program_ns: by_level(&|b| ispp(pick(&p.program_verify_ns, b))),
-                subpage_program_ns: by_layer(die.subpages > 1, ispp(p.subpage_verify_ns)),
-                fsp_ns: by_layer(die.features.fsp, ispp(p.fsp_verify_ns)),
-                erase_ns: (0..=die.partial_erase_depth)
-                    .map(|depth| ns(erase_rest + pick(&p.erase_pulse_ns, depth)) * p.erase_loops.into())
-                    .collect(),
-                level_store_ns: die.features.fsp.then_some(ns(p.transfer_ns)),
-                cache_ns: die.features.cache.then_some(ns(p.transfer_ns)),
-                suspend_ns: die.features.suspend.then_some(ns(p.suspend_ns)),
-                program_resume_ns: die.features.suspend.then_some(ns(p.resume_ns + p.program_pass_ns)),
-                erase_resume_ns: die.features.suspend.then_some(ns(p.resume_ns)),
-            },
-            multi_plane_extra: PlaneExtras {
-                read_ns: none.clone(),
-                program_ns: none.clone(),
-                erase_ns: none,
-            },
-        })
+        // A process has one RTL, so a table cannot go stale while it lives.
+        static MEASURED: Mutex<Vec<(DieProfile, TimingTable)>> = Mutex::new(Vec::new());
+        // Time does not depend on these, and the measurement must not wear the die out.
+        let mut die = die.clone();
+        (die.endurance, die.blocks, die.disturb_tolerance) = (10_000, 1, 250);
+        let known =
+            |tables: &[(DieProfile, Self)]| Some(tables.iter().find(|(other, _)| *other == die)?.1.clone());
+        if let Some(table) = MEASURED.lock().ok().and_then(|tables| known(&tables)) {
+            return Ok(table);
+        }
+        let table = measure(Lockstep::new(&die)?).map_err(|failure| {
+            Error::check(format!("the die's timing cannot be measured: {failure}"))
+                .mend("`wordline verify` with the same die finds the fault, and writes its waveform")
+        })?;
+        if let Ok(mut tables) = MEASURED.lock() {
+            tables.push((die, table.clone()));
+        }
+        Ok(table)
     }
+}
+
+fn measure(lockstep: Lockstep) -> Checked<TimingTable> {
+    let mut watch = Stopwatch::new(Host::new(lockstep)?)?;
+    let mut busy = BusyTimes::default();
+    pages(&mut watch, &mut busy)?;
+    erases(&mut watch, &mut busy)?;
+    if watch.die().features.cache {
+        watch.host.sense(page(0, 0), 0)?;
+        let cycles = watch.host.confirm(Opcode::READ_CACHE_END)?;
+        busy.cache_ns = Some(watch.die().nanos(cycles));
+    }
+    if watch.die().features.suspend {
+        suspends(&mut watch, &mut busy)?;
+    }
+    let table = TimingTable { busy, multi_plane_extra: planes(&mut watch)?, bus: bus(&mut watch)? };
+    watch.host.check_protocol().map(|()| table)
+}
+
+/// Reads and every kind of program, on each layer.
+fn pages(watch: &mut Stopwatch, busy: &mut BusyTimes) -> Checked {
+    let die = watch.die().clone();
+    let firsts = || (0..die.layers).map(|layer| layer * die.pages_per_layer());
+    for first in firsts() {
+        let levels = first..first + die.bits_per_cell;
+        busy.program_ns.push(levels.clone().map(|number| watch.program(1, number)).collect::<Checked<_>>()?);
+        busy.read_ns.push(levels.map(|number| watch.read(1, number)).collect::<Checked<_>>()?);
+    }
+    if die.subpages > 1 {
+        watch.erase(1, PartialBlock::WHOLE)?;
+        busy.subpage_program_ns =
+            firsts().map(|number| watch.program_subpage(number)).collect::<Checked<_>>()?;
+    }
+    if die.features.fsp {
+        watch.erase(1, PartialBlock::WHOLE)?;
+        for layer in 0..die.layers {
+            let (store, program) = watch.program_full_sequence(layer * die.strings)?;
+            busy.level_store_ns = Some(store);
+            busy.fsp_ns.push(program);
+        }
+    }
+    Ok(())
+}
+
+fn erases(watch: &mut Stopwatch, busy: &mut BusyTimes) -> Checked {
+    for depth in 0..=watch.die().partial_erase_depth {
+        busy.erase_ns.push(watch.erase(1, PartialBlock(1 << depth))?);
+    }
+    Ok(())
+}
+
+fn suspends(watch: &mut Stopwatch, busy: &mut BusyTimes) -> Checked {
+    watch.load_page(0, 0)?;
+    let (_, program) = watch.suspended(Opcode::PROGRAM_CONFIRM)?;
+    watch.host.open_erase(page(0, 0), PartialBlock::WHOLE)?;
+    let (suspend, erase) = watch.suspended(Opcode::ERASE_CONFIRM)?;
+    busy.suspend_ns = Some(suspend);
+    busy.program_resume_ns = Some(Nanos(program.0.saturating_sub(busy.program_ns[0][0].0)));
+    busy.erase_resume_ns = Some(Nanos(erase.0.saturating_sub(busy.erase_ns[0].0)));
+    Ok(())
+}
+
+fn planes(watch: &mut Stopwatch) -> Checked<PlaneExtras> {
+    let mut extras = PlaneExtras::default();
+    for planes in 1..=watch.die().planes {
+        extras.program_ns.push(watch.program(planes, 0)?);
+        extras.read_ns.push(watch.read(planes, 0)?);
+        extras.erase_ns.push(watch.erase(planes, PartialBlock::WHOLE)?);
+    }
+    for times in [&mut extras.program_ns, &mut extras.read_ns, &mut extras.erase_ns] {
+        let one_plane = times[0];
+        times.iter_mut().for_each(|time| *time = Nanos(time.0.saturating_sub(one_plane.0)));
+    }
+    Ok(extras)
+}
+
+fn bus(watch: &mut Stopwatch) -> Checked<BusTimes> {
+    let die = watch.die().clone();
+    let erase_command = |watch: &mut Stopwatch, part| {
+        let cycles = watch.until_busy(Opcode::ERASE_CONFIRM, |host| host.open_erase(page(0, 0), part))?;
+        Checked::Ok(die.nanos(cycles))
+    };
+    let data_in = burst(watch, |watch, bytes| {
+        watch.erase(1, PartialBlock::WHOLE)?;
+        watch.until_busy(Opcode::PROGRAM_CONFIRM, |host| {
+            host.open(Opcode::PROGRAM, page(0, 0), 0)?;
+            host.write(&vec![0x5A; bytes])
+        })
+    })?;
+    let read_command =
+        watch.until_busy(Opcode::READ_CONFIRM, |host| host.open(Opcode::READ, page(0, 0), 0))?;
+    let data_out = burst(watch, |watch, bytes| {
+        watch.host.sense(page(0, 0), 0)?;
+        watch.on_bus(|host| host.read(bytes).map(drop))
+    })?;
+    let selected_bytes = watch.on_bus(|host| {
+        host.open(Opcode::READ_PLANE, page(0, 0), 0)?;
+        host.command(Opcode::COLUMN_CONFIRM)?;
+        host.read(2).map(drop)
+    })?;
+    Ok(BusTimes {
+        read_command_ns: die.nanos(read_command),
+        select_plane_ns: Nanos(die.nanos(selected_bytes).0.saturating_sub(data_out.time(2).0)),
+        data_out,
+        data_in,
+        erase_command_ns: erase_command(watch, PartialBlock::WHOLE)?,
+        partial_erase_command_ns: erase_command(watch, PartialBlock(2))?,
+        status_ns: die.nanos(watch.on_bus(|host| host.status().map(drop))?),
+        command_ns: die.nanos(watch.on_bus(|host| host.command(Opcode::LEVEL_1))?),
+    })
+}
+
+/// Fits a step's time from two sizes of it.
+fn burst(watch: &mut Stopwatch, step: impl Fn(&mut Stopwatch, usize) -> Checked<Cycles>) -> Checked<Burst> {
+    const BYTES: u64 = 128;
+    let clock_ps = u64::from(watch.die().clock_ps);
+    let (short, long) =
+        (step(watch, BYTES as usize)?.0 * clock_ps, step(watch, 2 * BYTES as usize)?.0 * clock_ps);
+    let byte_ps = long.saturating_sub(short) / BYTES;
+    Ok(Burst { fixed_ps: short.saturating_sub(byte_ps * BYTES), byte_ps })
 }

@@ -1,0 +1,151 @@
+#include "die.h"
+
+#include <cstdarg>
+#include <cstdio>
+#include <cstring>
+#include <stdexcept>
+
+#include "Vnand_die.h"
+#include "verilated.h"
+#include "verilated_vcd_c.h"
+
+namespace {
+
+// Where the die that this thread is evaluating keeps what it prints.
+thread_local std::string* current_messages = nullptr;
+
+enum PortNumber {
+#define INPUT(name, width) port_##name,
+#define OUTPUT(name, width) port_##name,
+#include "ports.inc"
+#undef INPUT
+#undef OUTPUT
+  port_count
+};
+
+struct TextFile final : VerilatedVcdFile {
+  std::string text;
+  bool open(const std::string&) override { return true; }
+  void close() override {}
+  ssize_t write(const char* bytes, ssize_t count) override {
+    text.append(bytes, count);
+    return count;
+  }
+};
+
+struct Context final : VerilatedContext {
+  Context() {
+    threads(1);
+    traceEverOn(true);
+  }
+};
+
+}  // namespace
+
+int wordline_printf(const char* format, ...) {
+  char text[1024];
+  va_list arguments;
+  va_start(arguments, format);
+  const int length = std::vsnprintf(text, sizeof text, format, arguments);
+  va_end(arguments);
+  if (current_messages) *current_messages += text;
+  return length;
+}
+
+void vl_stop(const char* file, int line, const char*) { wordline_printf("%%Error: %s:%d: $stop\n", file, line); }
+
+void vl_finish(const char* file, int line, const char*) { wordline_printf("%%Error: %s:%d: $finish\n", file, line); }
+
+// Verilator expects no return, as from a combinational loop that never settles.
+void vl_fatal(const char* file, int line, const char*, const char* message) {
+  throw std::runtime_error(std::string(file) + ":" + std::to_string(line) + ": " + message);
+}
+
+namespace wordline {
+
+struct VerilatedDie::State {
+  Context context;
+  Vnand_die top{&context};
+  std::size_t offsets[port_count] = {};
+  bool from_array[port_count] = {};
+  std::string ports, messages, taken;
+  TextFile vcd_text;
+  std::unique_ptr<VerilatedVcdC> vcd;
+  std::uint64_t dumps = 0;
+
+  void evaluate(bool clock) {
+    Verilated::threadContextp(&context);
+    current_messages = &messages;
+    top.clk_i = clock;
+    try {
+      top.eval();
+    } catch (const std::runtime_error& error) {
+      wordline_printf("%%Error: %s\n", error.what());
+    }
+    current_messages = nullptr;
+  }
+};
+
+VerilatedDie::VerilatedDie() : state_(std::make_unique<State>()) {
+#define INPUT(name, width) state_->ports += #name " " #width " " + std::to_string(sizeof state_->top.name) + "\n";
+#define OUTPUT INPUT
+#include "ports.inc"
+#undef INPUT
+#undef OUTPUT
+}
+
+VerilatedDie::~VerilatedDie() { Verilated::threadContextp(&state_->context); }
+
+const std::string& VerilatedDie::ports() const { return state_->ports; }
+
+void VerilatedDie::bind(std::size_t port, bool from_array, std::size_t offset) {
+  state_->from_array[port] = from_array;
+  state_->offsets[port] = offset;
+}
+
+void VerilatedDie::fall(const std::uint8_t* pins, const std::uint8_t* response) {
+  State& s = *state_;
+#define INPUT(name, width) \
+  std::memcpy(&s.top.name, (s.from_array[port_##name] ? response : pins) + s.offsets[port_##name], sizeof s.top.name);
+#define OUTPUT(name, width)
+#include "ports.inc"
+#undef INPUT
+#undef OUTPUT
+  s.evaluate(false);
+}
+
+bool VerilatedDie::rise(std::uint8_t* outputs) {
+  State& s = *state_;
+  s.evaluate(true);
+#define INPUT(name, width)
+#define OUTPUT(name, width) std::memcpy(outputs + s.offsets[port_##name], &s.top.name, sizeof s.top.name);
+#include "ports.inc"
+#undef INPUT
+#undef OUTPUT
+  return !s.messages.empty();
+}
+
+const std::string& VerilatedDie::take_messages() {
+  state_->taken.swap(state_->messages);
+  state_->messages.clear();
+  return state_->taken;
+}
+
+const std::string& VerilatedDie::dump() {
+  State& s = *state_;
+  Verilated::threadContextp(&s.context);
+  s.vcd_text.text.clear();
+  if (!s.vcd) {
+    s.vcd = std::make_unique<VerilatedVcdC>(&s.vcd_text);
+    s.top.trace(s.vcd.get(), 99);
+    s.vcd->open("die.vcd");
+  }
+  // The bench writes the real times.
+  s.vcd->dump(s.dumps++);
+  s.vcd->flush();
+  return s.vcd_text.text;
+}
+
+std::unique_ptr<VerilatedDie> new_die() { return std::make_unique<VerilatedDie>(); }
+
+}  // namespace wordline
