@@ -166,3 +166,40 @@ impl Inputs {
         Self { rst_n: true, ce_n: true, we_n: true, re_n: true, wp_n: true, ..Self::default() }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::onfi::{Opcode, Trim};
+
+    /// The members of an enum in the RTL's package, with their names in lower case and no prefix.
+    fn rtl_codes(kind: &str, prefix: &str) -> Vec<(u8, String)> {
+        let package = include_str!("../../rtl/nand_pkg.sv");
+        let body = package.split_once(&format!("}} {kind};")).unwrap().0.rsplit_once('{').unwrap().1;
+        let member = |text: &str| {
+            let (name, literal) = text.split_once('=').unwrap();
+            let digits = literal.trim().split_once('\'').unwrap().1;
+            let value = u8::from_str_radix(&digits[1..], if digits.starts_with('h') { 16 } else { 10 });
+            (value.unwrap(), name.trim().strip_prefix(prefix).unwrap().to_lowercase())
+        };
+        body.split(',').map(member).collect()
+    }
+
+    #[test]
+    fn the_rtl_has_the_same_codes() {
+        for (kind, prefix, names) in [
+            ("opcode_e", "Op", Opcode::NAMES),
+            ("trim_e", "Trim", Trim::NAMES),
+            ("bus_event_e", "Bus", BusEvent::NAMES),
+            ("decoder_state_e", "State", DecoderState::NAMES),
+            ("source_e", "Source", Source::NAMES),
+            ("job_e", "Job", Job::NAMES),
+            ("phase_e", "Phase", Phase::NAMES),
+            ("sense_e", "Sense", Sense::NAMES),
+        ] {
+            let ours: Vec<_> =
+                names.iter().map(|&(code, name)| (code, name.replace('_', "").to_lowercase())).collect();
+            assert_eq!(rtl_codes(kind, prefix), ours);
+        }
+    }
+}
