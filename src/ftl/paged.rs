@@ -1,11 +1,11 @@
 //! The front of every FTL that maps whole pages: it splits requests into pages, and holds the write buffer.
 
 use super::lru::Lru;
-use crate::array::rules::ALL_SEGMENTS;
 use crate::profile::SEGMENTS;
 use crate::profile::drive::{BufferMode, DriveProfile};
 use crate::ssd::results::Extras;
 use crate::ssd::{Data, Extent, Flash, Ftl, Grain, GrainMask, LogicalPage, OpId, Outcome, PhysicalPage};
+use crate::trace::Request;
 use crate::units::Nanos;
 
 /// An FTL whose unit is the logical page. [`Paged::boxed`] makes it an [`Ftl`].
@@ -14,6 +14,10 @@ pub(crate) trait PageFtl {
     fn read(&mut self, page: LogicalPage, mask: GrainMask, flash: &mut Flash);
     fn write(&mut self, write: PageWrite, flash: &mut Flash) -> Outcome;
     fn trim(&mut self, page: LogicalPage, flash: &mut Flash);
+    /// For [`Ftl::warm`]: loads the page's map entry, and gives any part of it.
+    fn warm(&self, _page: LogicalPage) -> u32 {
+        0
+    }
     /// As [`Ftl::fill`], in pages.
     fn fill(&mut self, _pages: u32, _flash: &mut Flash) -> Outcome<u32> {
         Ok(0)
@@ -168,9 +172,7 @@ impl<F: PageFtl + 'static> Ftl for Paged<F> {
         for page in extent.touched(self.page_bytes).map(LogicalPage) {
             let mut wanted = Held::new(extent, page.0, self.page_bytes).touched;
             if let Some(held) = (self.capacity > 0).then(|| self.held(page)).flatten() {
-                let hits = grains(wanted & held.touched);
-                let dirty = if self.dirty.get(page).is_some() { grains(held.touched) } else { 0 };
-                flash.serve_from_buffer(Data::page(page).only(hits | dirty & grains(wanted)));
+                flash.serve_from_buffer(Data::page(page).only(grains(wanted) & grains(held.touched)));
                 wanted &= !held.covered;
             }
             if wanted != 0 {
@@ -208,12 +210,19 @@ impl<F: PageFtl + 'static> Ftl for Paged<F> {
         Ok(())
     }
 
+    fn warm(&self, requests: &[Request]) {
+        let shift = self.page_bytes.trailing_zeros();
+        let entries =
+            requests.iter().map(|request| self.ftl.warm(LogicalPage((request.offset >> shift) as u32)));
+        std::hint::black_box(entries.fold(0, |all, entry| all ^ entry));
+    }
+
     fn wake(&mut self, flash: &mut Flash) -> Outcome {
         self.flush(flash)
     }
 
     fn fill(&mut self, end: Grain, flash: &mut Flash) -> Outcome<Grain> {
-        Ok(LogicalPage(self.ftl.fill(end.0 / ALL_SEGMENTS.count_ones(), flash)?).first_grain())
+        Ok(LogicalPage(self.ftl.fill(end.0 / SEGMENTS as u32, flash)?).first_grain())
     }
 
     fn reset_statistics(&mut self) {

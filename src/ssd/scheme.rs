@@ -2,6 +2,7 @@
 
 use super::results::Extras;
 use super::{Extent, Flash, Grain};
+use crate::trace::Request;
 
 /// Why an FTL cannot go on. The run ends with this message and its results so far.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +29,10 @@ pub(crate) trait Ftl {
 
     /// Issues all buffered data. It is also called after preconditioning and at the end of the run.
     fn flush(&mut self, flash: &mut Flash) -> Outcome;
+
+    /// These requests come next. Loading their map entries in one loop lets the cache misses overlap. This is for
+    /// the simulator's speed alone, and must change nothing.
+    fn warm(&self, _requests: &[Request]) {}
 
     /// The time asked for with [`Flash::wake_at`] has come.
     fn wake(&mut self, _flash: &mut Flash) -> Outcome {

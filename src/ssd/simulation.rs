@@ -188,6 +188,7 @@ impl Simulation {
         source: &mut dyn RequestSource,
         watch: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Ending> {
+        host.ftl.warm(batch);
         let mut unreported = REPORT_BYTES;
         for &request in batch.iter() {
             if unreported >= REPORT_BYTES {

@@ -1,6 +1,6 @@
 //! Garbage collection and static wear levelling: both empty a block and erase it.
 
-use super::{Origin, PageMapped, Placement, Relocation};
+use super::{Move, Origin, PageMapped, Placement, Relocation};
 use crate::ssd::{Block, Cause, Data, Flash, LogicalPage, OpId, Outcome, PhysicalPage, PlaneId};
 use crate::units::PartialBlock;
 
@@ -28,15 +28,14 @@ impl<P: Placement, R: Relocation> PageMapped<P, R> {
     }
 
     fn empty(&mut self, home: PlaneId, victim: Block, cause: Cause, flash: &mut Flash) -> Outcome {
-        let mut moves = Vec::with_capacity(self.space.valid(victim) as usize);
-        moves.extend(self.map.residents(victim).map(|page| (page, home)));
+        let mut moves = self.map.residents(victim, home);
         if cause == Cause::Gc {
             self.relocation.plan(home, &mut moves, &self.space, flash);
         }
         // The erase follows copies on its own die by itself, but must be told of the programs elsewhere.
         let (mut landing, mut group) = (Vec::new(), Vec::new());
-        for (page, wanted) in moves {
-            let (from, to) = self.remap(page, home, wanted)?;
+        for planned in moves {
+            let (Move { page, from, plane: wanted }, to) = (planned, self.remap(planned, home)?);
             if self.copy_group > 1 {
                 group.push((flash.read(from, Data::page(page), &[]), to, page));
                 if group.len() == self.copy_group || (to.page as usize + 1).is_multiple_of(self.copy_group) {
@@ -52,16 +51,10 @@ impl<P: Placement, R: Relocation> PageMapped<P, R> {
         Ok(())
     }
 
-    /// Gives a page a new place, and returns the old and the new.
+    /// Gives a page its new place.
     #[inline(always)]
-    fn remap(
-        &mut self,
-        page: LogicalPage,
-        home: PlaneId,
-        wanted: PlaneId,
-    ) -> Outcome<(PhysicalPage, PhysicalPage)> {
+    fn remap(&mut self, Move { page, from, plane: wanted }: Move, home: PlaneId) -> Outcome<PhysicalPage> {
         let away = wanted != home && self.space.has_room(wanted);
-        let from = self.map.remove(page).expect("a block's residents are mapped");
         self.space.invalidate(from.block);
         let to = self.placement.place(
             page,
@@ -73,7 +66,7 @@ impl<P: Placement, R: Relocation> PageMapped<P, R> {
         if away && self.space.needs_gc(wanted) && !self.neighbours.contains(&wanted) {
             self.neighbours.push(wanted);
         }
-        Ok((from, to))
+        Ok(to)
     }
 
     fn erase(&mut self, plane: PlaneId, victim: Block, after: &[OpId], flash: &mut Flash) {

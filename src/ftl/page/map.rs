@@ -1,11 +1,14 @@
 //! The page map and its inverse, four bytes a page each.
 
-use crate::ssd::{Block, Geometry, LogicalPage, PhysicalPage};
+use super::Move;
+use crate::ssd::{Block, Geometry, LogicalPage, PhysicalPage, PlaneId};
 
 /// Entries are one more than their value. A table of zeros is then empty, and takes no memory until it is written.
 pub(crate) struct PageMap {
     /// The block above the page's bits.
     locations: Vec<u32>,
+    /// Who was last written to each page. It is valid only while `locations` agrees, which spares every
+    /// overwrite a cache miss.
     owners: Vec<u32>,
     page_bits: u32,
     pages_per_block: usize,
@@ -39,8 +42,13 @@ impl PageMap {
     }
 
     #[inline]
+    pub fn entry(&self, page: LogicalPage) -> u32 {
+        self.locations[page.index()]
+    }
+
+    #[inline]
     pub fn get(&self, page: LogicalPage) -> Option<PhysicalPage> {
-        let packed = self.locations[page.index()].checked_sub(1)?;
+        let packed = self.entry(page).checked_sub(1)?;
         Some(Block(packed >> self.page_bits).page(packed & ((1 << self.page_bits) - 1)))
     }
 
@@ -48,11 +56,10 @@ impl PageMap {
     pub fn remove(&mut self, page: LogicalPage) -> Option<PhysicalPage> {
         let at = self.get(page)?;
         self.locations[page.index()] = 0;
-        *self.owner(at) = 0;
         Some(at)
     }
 
-    /// Maps a page that is not mapped.
+    /// Maps a page, in place of any earlier mapping.
     #[inline]
     pub fn insert(&mut self, page: LogicalPage, at: PhysicalPage) {
         self.locations[page.index()] = self.pack(at);
@@ -72,9 +79,17 @@ impl PageMap {
         }
     }
 
-    /// The valid pages of a block, in its order.
-    pub fn residents(&self, block: Block) -> impl Iterator<Item = LogicalPage> {
+    /// The valid pages of a full block, in its order, each bound for `plane`.
+    pub fn residents(&self, block: Block, plane: PlaneId) -> Vec<Move> {
         let owners = &self.owners[block.index() * self.pages_per_block..][..self.pages_per_block];
-        owners.iter().filter_map(|owner| owner.checked_sub(1).map(LogicalPage))
+        // No branch depends on a look-up, so their cache misses overlap.
+        let mut moves = vec![Move::default(); owners.len()];
+        let mut count = 0;
+        for (&owner, from) in owners.iter().zip((0..).map(|page| block.page(page))) {
+            moves[count] = Move { page: LogicalPage(owner - 1), from, plane };
+            count += usize::from(self.locations[owner as usize - 1] == self.pack(from));
+        }
+        moves.truncate(count);
+        moves
     }
 }

@@ -10,7 +10,7 @@ mod space;
 use self::allocator::Allocator;
 use self::levelling::EraseTable;
 use self::map::PageMap;
-pub(crate) use self::policy::{InPlane, OneStream, Origin, Placement, Relocation};
+pub(crate) use self::policy::{InPlane, Move, OneStream, Origin, Placement, Relocation};
 pub(crate) use self::space::Space;
 use super::paged::{PageFtl, PageWrite, Paged};
 use super::scheme::{Need, Scheme};
@@ -90,6 +90,11 @@ impl<P: Placement, R: Relocation> PageFtl for PageMapped<P, R> {
         self.map.insert(write.page, at);
         flash.program(at, write.data(), if write.kept == 0 { &[] } else { std::slice::from_ref(&rest) });
         if self.space.needs_gc(plane) { self.collect(plane, flash) } else { Ok(()) }
+    }
+
+    #[inline]
+    fn warm(&self, page: LogicalPage) -> u32 {
+        self.map.entry(page)
     }
 
     fn trim(&mut self, page: LogicalPage, _: &mut Flash) {

@@ -34,11 +34,19 @@ pub(crate) trait Placement {
     fn report(&self, _extras: &mut Extras) {}
 }
 
+/// A valid page of a GC victim, and the plane that it is bound for.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Move {
+    pub page: LogicalPage,
+    pub from: PhysicalPage,
+    pub plane: PlaneId,
+}
+
 /// Chooses the plane for each valid page of a GC victim.
 pub(crate) trait Relocation {
     /// `moves` has the pages in the victim's order, each bound for `home`. Change the planes, and the order if it
     /// matters. A page whose plane turns out to have no room stays at home.
-    fn plan(&mut self, home: PlaneId, moves: &mut [(LogicalPage, PlaneId)], space: &Space, flash: &Flash);
+    fn plan(&mut self, home: PlaneId, moves: &mut [Move], space: &Space, flash: &Flash);
     fn on_read(&mut self, _page: LogicalPage, _at: PhysicalPage, _flash: &Flash) {}
     fn reset_statistics(&mut self) {}
     fn report(&self, _extras: &mut Extras) {}
@@ -78,5 +86,5 @@ impl Placement for OneStream {
 pub(crate) struct InPlane;
 
 impl Relocation for InPlane {
-    fn plan(&mut self, _: PlaneId, _: &mut [(LogicalPage, PlaneId)], _: &Space, _: &Flash) {}
+    fn plan(&mut self, _: PlaneId, _: &mut [Move], _: &Space, _: &Flash) {}
 }

@@ -1,0 +1,137 @@
+//! `wordline sim`, as a user runs it.
+
+mod common;
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+use common::{Sandbox, wordline};
+use serde_json::Value;
+
+const TINY: &str = "sim --drive tiny --workload mixed --requests 2000";
+
+fn count(result: &Value, pointer: &str) -> u64 {
+    result.pointer(pointer).and_then(Value::as_u64).unwrap_or_else(|| panic!("no count at {pointer}"))
+}
+
+#[test]
+fn the_summary_of_the_default_drive_shows_gc() {
+    let summary = wordline("sim --workload mixed --requests 2000").ok();
+    for words in ["mixed (synthetic)", "2000 completed", "write amplification", "pages copied"] {
+        assert!(summary.contains(words), "`{words}` is not in:\n{summary}");
+    }
+    assert!(!summary.contains(" 0 runs"), "{summary}");
+}
+
+#[test]
+fn json_has_the_stable_keys_and_follows_the_seed() {
+    let [first, again, other] =
+        [1, 1, 2].map(|seed| wordline(&format!("{TINY} --check --json --seed {seed}")).json());
+    assert_eq!(first, again);
+    assert_ne!(first["latency_us"], other["latency_us"]);
+    let keys = "schema seed iops write_amplification requests/trims requests/flushes host/bytes_read \
+        host/bytes_written latency_us/read/p999 latency_us/write/mean flash/partial_erases flash/subpage_programs \
+        gc/copied_pages gc/mean_latency_us wear/spent_lifetime wear/erases_per_page_mean \
+        wear/erases_per_page_variance check/reads_checked profile/drive/spare";
+    for key in keys.split_whitespace() {
+        assert!(first.pointer(&format!("/{key}")).is_some_and(Value::is_number), "{key}");
+    }
+    assert_eq!([count(&first, "/requests/completed"), count(&first, "/check/mismatches")], [2000, 0]);
+}
+
+#[test]
+fn a_deeper_queue_gives_more_iops() {
+    let iops = |depth: u32| {
+        wordline(&format!("{TINY} --json --queue-depth {depth}")).json()["iops"].as_f64().unwrap()
+    };
+    assert!(iops(8) > iops(1));
+}
+
+#[test]
+fn the_log_has_a_row_for_each_request_whose_parts_add_up() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("{TINY} --log each.csv")).ok();
+    let log = sandbox.read("each.csv");
+    assert_eq!(log.lines().count(), 2001);
+    for row in log.lines().skip(1) {
+        let times: Vec<u64> = row.split(',').skip(4).map(|time| time.parse().unwrap()).collect();
+        assert_eq!(times[0], times[1..].iter().sum::<u64>());
+    }
+}
+
+#[test]
+fn the_log_never_replaces_the_trace() {
+    let sandbox = Sandbox::new();
+    sandbox.write("t", "0 0 0 8 0\n").run("sim t --drive tiny --log ./t").fails(2, &["an input"]);
+    assert_eq!(sandbox.read("t"), "0 0 0 8 0\n");
+}
+
+#[test]
+fn a_drive_that_cannot_work_is_refused() {
+    let cases = [
+        ("--set drive.spare=0", "nowhere to copy"),
+        ("--set drive.spare=nan", "drive.spare"),
+        ("--set gc.threshold=0.5", "could never reach"),
+        ("--set drive.spare=0.11", "needs at least 0.1875"),
+        ("--set die.blocks=2", "too few blocks"),
+        ("--set drive.channels=0", "from 1 to 256"),
+        ("--set drive.chips=2048 --set die.blocks=60000", "the limits are"),
+        ("--set drive.fill=1.5", "from 0 to 1"),
+        ("--set buffer.bytes=100", "less than a page"),
+        ("--set gc.victim=gredy", "did you mean `greedy`"),
+        ("--set drive.die2_count=1", "[die2]"),
+        ("--set drive.die2_count=1 --set die2.preset=tiny", "one kind of die"),
+        ("--ftl pgae", "did you mean `page`"),
+        ("--queue-depth 0", "--queue-depth"),
+        ("--log missing/each.csv", "cannot write"),
+    ];
+    for (flags, words) in cases {
+        wordline(&format!("{TINY} {flags}")).fails(2, &[words]);
+    }
+}
+
+#[test]
+fn a_worn_out_drive_gives_a_message_and_its_results() {
+    wordline(&format!("{TINY} --set die.endurance=1"))
+        .fails(1, &["wore out", "PARTIAL", "write amplification"]);
+}
+
+#[test]
+fn ctrl_c_gives_partial_results() {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_wordline"));
+    command.args(["sim", "-", "--drive", "tiny", "--json"]);
+    let mut child =
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    let mut pipe = child.stdin.take().unwrap();
+    let mut rows = (1..).map(|n: u64| format!("{} 0 0 4 1\n", n * 100_000));
+    // A pipe holds little, so once these are written the run is under way.
+    pipe.write_all(rows.by_ref().take(400_000).collect::<String>().as_bytes()).unwrap();
+    assert!(
+        Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success()
+    );
+    assert!(rows.take(10_000_000).any(|row| pipe.write_all(row.as_bytes()).is_err()), "it ran on");
+    let output = child.wait_with_output().unwrap();
+    let result: Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert_eq!((output.status.code(), result["partial"].as_bool()), (Some(130), Some(true)));
+    assert!(count(&result, "/requests/reads") > 0);
+    assert_eq!(result["requests"]["completed"], result["requests"]["reads"]);
+}
+
+#[test]
+#[ignore = "needs the TRACES folder"]
+fn real_traces_complete_with_gc_and_no_mismatch() {
+    let folder =
+        std::fs::canonicalize(std::env::var("TRACES").expect("set TRACES to the folder of traces")).unwrap();
+    let expected = std::fs::read_to_string(folder.join("expected.tsv")).unwrap();
+    assert!(expected.lines().count() > 1, "expected.tsv lists no trace");
+    for (name, counts) in expected.lines().skip(1).map(|line| line.split_once('\t').unwrap()) {
+        let sandbox = Sandbox::new();
+        std::os::unix::fs::symlink(folder.join(name), sandbox.path("t")).unwrap();
+        let result = sandbox.run("sim t --check --json").json();
+        let keys = ["/requests/reads", "/requests/writes", "/host/bytes_read", "/host/bytes_written"];
+        let found = keys.map(|key| count(&result, key));
+        assert_eq!(found.map(|value| value.to_string()).join("\t"), counts, "{name}");
+        assert_eq!(count(&result, "/requests/completed"), found[0] + found[1], "{name}");
+        assert!(count(&result, "/gc/runs") > 0, "{name}");
+    }
+}
