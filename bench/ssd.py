@@ -46,7 +46,9 @@ def heavy_gc(bench: Bench) -> None:
 
     run = min((ours() for _ in range(3)), key=lambda cost: cost.cpu_s)
     bench.show("heavy GC: CPU seconds", run.cpu_s)
-    bench.at_least("heavy GC: million flash operations a CPU second", flash_operations(run.json()) / 1e6 / run.cpu_s, 3)
+    bench.at_least(
+        "heavy GC: million flash operations a CPU second", flash_operations(run.json()) / 1e6 / run.cpu_s, 3
+    )
     if baseline is None:
         print("heavy GC: not compared with a baseline, as BASELINE is not set")
         return
@@ -69,7 +71,18 @@ def long_trace(bench: Bench) -> None:
     runs = []
     for requests in ("300000", "3000000"):
         trace = bench.scratch / f"{requests}.csv"
-        bench.wordline("trace", "generate", "--workload", "uniform", "--capacity", "2GiB", "--requests", requests, "--out", trace)
+        bench.wordline(
+            "trace",
+            "generate",
+            "--workload",
+            "uniform",
+            "--capacity",
+            "2GiB",
+            "--requests",
+            requests,
+            "--out",
+            trace,
+        )
         runs.append([bench.sim("--drive demo --ftl page", trace) for _ in range(3)])
     (short_s, short_mib), (long_s, long_mib) = (
         (min(cost.cpu_s for cost in costs), min(cost.peak_mib for cost in costs)) for costs in runs
