@@ -88,3 +88,64 @@ pub(crate) struct InPlane;
 impl Relocation for InPlane {
     fn plan(&mut self, _: PlaneId, _: &mut [Move], _: &Space, _: &Flash) {}
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ftl::Scheme;
+    use crate::ftl::page::{PAGE, PageMapped};
+    use crate::ssd::testing::check_properties;
+
+    /// Three streams, by address.
+    struct Streams([OneStream; 3]);
+
+    impl Placement for Streams {
+        fn open_blocks(&self) -> u32 {
+            3
+        }
+
+        fn place(
+            &mut self,
+            page: LogicalPage,
+            origin: Origin,
+            plane: PlaneId,
+            space: &mut Space,
+        ) -> Outcome<PhysicalPage> {
+            self.0[page.index() % 3].place(page, origin, plane, space)
+        }
+    }
+
+    /// The worst for free space: half of the pages to plane 0, and the rest anywhere.
+    struct Scatter;
+
+    impl Relocation for Scatter {
+        fn plan(&mut self, _: PlaneId, moves: &mut [Move], _: &Space, flash: &Flash) {
+            for planned in moves {
+                planned.plane =
+                    PlaneId(planned.page.0 % 2 * planned.from.page % flash.geometry().planes.len() as u32);
+            }
+        }
+    }
+
+    #[test]
+    fn the_core_keeps_its_properties_under_any_policies() {
+        const COMBINED: Scheme = Scheme {
+            most_pages: |profile| Space::most_pages(profile, 3),
+            build: |profile, flash| {
+                PageMapped::boxed(
+                    profile,
+                    flash,
+                    Streams(std::array::from_fn(|_| OneStream::new(flash))),
+                    Scatter,
+                )
+            },
+            ..PAGE
+        };
+        const SCATTERED: Scheme = Scheme {
+            build: |profile, flash| PageMapped::boxed(profile, flash, OneStream::new(flash), Scatter),
+            ..PAGE
+        };
+        check_properties(&COMBINED, "");
+        check_properties(&SCATTERED, "");
+    }
+}
