@@ -1,0 +1,90 @@
+//! Presets, users' profiles and overrides.
+
+mod common;
+
+use common::{Sandbox, wordline};
+
+fn presets(kind: &str) -> Vec<String> {
+    let list = wordline("show").ok();
+    let line = list.lines().find_map(|line| line.strip_prefix(kind)).unwrap();
+    line.split_whitespace().map(str::to_owned).collect()
+}
+
+#[test]
+fn a_shown_die_loads_as_its_preset_does() {
+    let sandbox = Sandbox::new();
+    for name in presets("dies:") {
+        for flag in ["", "--die"] {
+            sandbox.write("shown.toml", wordline(&format!("show {name} {flag}")).ok());
+            let [file, preset] =
+                ["shown.toml", &name].map(|die| sandbox.run(&format!("timing --json --die {die}")).json());
+            assert_eq!(file["busy"], preset["busy"], "{name} {flag}");
+        }
+    }
+}
+
+#[test]
+fn a_shown_drive_loads_as_its_preset_does() {
+    use wordline::profile::drive::DriveProfile;
+    let sandbox = Sandbox::new();
+    for name in presets("drives:") {
+        let shown = wordline(&format!("show {name}")).ok();
+        assert!(shown.contains("erase_pulse_ns") && shown.contains("channels"), "{name}");
+        let path = sandbox.write("shown.toml", shown).path("shown.toml");
+        let [file, preset] =
+            [path.to_str().unwrap(), &name].map(|drive| DriveProfile::load(drive, &[]).unwrap());
+        assert_eq!(serde_json::to_value(file).unwrap(), serde_json::to_value(preset).unwrap(), "{name}");
+    }
+}
+
+#[test]
+fn a_file_lies_over_its_preset_and_set_over_both() {
+    let sandbox = Sandbox::new();
+    let text = "preset = \"tiny\"\r\n[die]\r\nplanes = 2\r\nblocks = 9\r\n";
+    let utf16: Vec<u8> = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for contents in [text.as_bytes(), &utf16] {
+        let result = sandbox
+            .write("mine.toml", contents)
+            .run("timing --json --die mine.toml --set die.blocks=5")
+            .json();
+        assert_eq!(["planes", "blocks", "layers"].map(|key| &result["die"][key]), [2, 5, 8]);
+    }
+}
+
+#[test]
+fn a_bad_profile_names_its_line_and_its_limit() {
+    let sandbox = Sandbox::new();
+    for (line, words) in [
+        ("layers = 129", "from 1 to 128"),
+        ("planes = 3", "1, 2 or 4"),
+        ("plane = 2", "did you mean `planes`"),
+        ("layers = \"eight\"", "whole number"),
+        ("layers = -1", "whole number"),
+        ("layer_ratio = nan", "from 1 to 8"),
+        ("partial_erase_depth = 4", "at most 3"),
+        ("page_bytes = 1000", "power of two"),
+        ("clock_ps = 9000", "tREA"),
+        ("blocks = 70000", "from 1 to 65535"),
+        ("phases.transfer_ns = 0", "from 10 to"),
+        ("phases.read_sense_ns = [100, 200]", "a list of 3"),
+        ("phases.program_loops = 9", "from 1 to 5"),
+        ("layers = = 3", "TOML"),
+    ] {
+        sandbox.write("mine.toml", format!("preset = \"tiny\"\n[die]\n{line}\n"));
+        sandbox.run("timing --die mine.toml").fails(2, &["mine.toml:3", words]);
+    }
+}
+
+#[test]
+fn a_bad_name_flag_or_version_is_refused() {
+    wordline("timing --die pne").fails(2, &["did you mean `pen`"]);
+    wordline("show pne").fails(2, &["did you mean `pen`"]);
+    wordline("timing --die absent.toml").fails(2, &["absent.toml", "cannot read"]);
+    wordline("timing --die tiny --set die.layers").fails(2, &["--set die.layers", "key=value"]);
+    wordline("timing --die tiny --set die.layers.x=1").fails(2, &["--set die.layers.x=1"]);
+    wordline("timing --die tiny --set version=2").fails(2, &["up to version 1"]);
+    Sandbox::new()
+        .write("mine.toml", "[die]\nlayers = 8\n")
+        .run("timing --die mine.toml")
+        .fails(2, &["is missing"]);
+}
