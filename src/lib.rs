@@ -1,6 +1,7 @@
 //! A verification bench for 3D NAND flash, from RTL in lockstep to an SSD's FTL.
 
 pub mod array;
+mod audit;
 mod capture;
 pub mod cli;
 pub mod error;

@@ -127,11 +127,34 @@ fn real_traces_complete_with_gc_and_no_mismatch() {
     for (name, counts) in expected.lines().skip(1).map(|line| line.split_once('\t').unwrap()) {
         let sandbox = Sandbox::new();
         std::os::unix::fs::symlink(folder.join(name), sandbox.path("t")).unwrap();
-        let result = sandbox.run("sim t --check --json").json();
+        let result = sandbox.run("sim t --check --audit --json").json();
         let keys = ["/requests/reads", "/requests/writes", "/host/bytes_read", "/host/bytes_written"];
         let found = keys.map(|key| count(&result, key));
         assert_eq!(found.map(|value| value.to_string()).join("\t"), counts, "{name}");
         assert_eq!(count(&result, "/requests/completed"), found[0] + found[1], "{name}");
-        assert!(count(&result, "/gc/runs") > 0, "{name}");
+        assert!(count(&result, "/gc/runs") > 0 && count(&result, "/audit/operations") > 0, "{name}");
     }
+}
+
+#[test]
+fn an_audit_shows_a_gc_as_a_waveform() {
+    let sandbox = Sandbox::new();
+    let operations = |flags: &str| {
+        let run = format!(
+            "sim --workload uniform --requests 400 --drive tiny --set drive.fill=1 --audit --vcd a.vcd {flags}"
+        );
+        let notes = sandbox.run(&run);
+        assert_eq!(notes.status, 0, "{}", notes.stderr);
+        let decoded = sandbox.run("decode a.vcd --die tiny --json").json();
+        let transactions = decoded["transactions"].as_array().unwrap().iter();
+        let name_and_time =
+            |it: &serde_json::Value| (it["operation"].to_string(), it["start_ps"].as_u64().unwrap());
+        (transactions.map(name_and_time).collect::<Vec<_>>(), notes.stderr)
+    };
+    let (first_gc, _) = operations("");
+    assert!(first_gc.iter().any(|(name, _)| name == "\"erase\""), "{first_gc:?}");
+    let (window, _) = operations("--window 0.1s..200ms");
+    assert!(!window.is_empty() && window.iter().all(|(_, ps)| (100..201).contains(&(ps / 1_000_000_000))));
+    assert!(operations("--window 900..901").1.contains("began nothing in the window"));
+    sandbox.run("sim --workload uniform --audit --vcd a.vcd --window 2..1").fails(2, &["the earlier first"]);
 }

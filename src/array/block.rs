@@ -10,7 +10,7 @@ use crate::units::Nanos;
 #[derive(Clone, Debug, Default)]
 pub struct Page {
     pub data: PageData,
-    condition: PageCondition,
+    pub condition: PageCondition,
     /// Segments with a program that has not finished, or went too far.
     pub unsettled: SegmentMask,
 }

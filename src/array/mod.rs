@@ -13,7 +13,7 @@ pub mod rules;
 pub use fault::Fault;
 pub use page::PageData;
 use plane::Plane;
-use rules::SegmentMask;
+use rules::{BlockCondition, PageCondition};
 
 use crate::onfi::PageAddress;
 use crate::profile::DieProfile;
@@ -76,12 +76,15 @@ impl Array {
         }
     }
 
-    /// Programs `segments` of a page at once, with no bus cycle and no pulse.
-    pub fn preload(&mut self, page: PageAddress, segments: SegmentMask, data: &PageData, now: Nanos) {
-        if let Some(plane) = self.planes.get_mut(page.plane as usize) {
-            let block = plane.block_mut(&self.die, page.block);
-            block.start_program(&self.die, page.page, segments, now).data.and(data, |_| true);
-        }
+    /// Gives the page's block a past, with no bus cycle and no pulse.
+    pub(crate) fn preload_block(&mut self, at: PageAddress, condition: BlockCondition) {
+        self.planes[at.plane as usize].block_mut(&self.die, at.block).condition = condition;
+    }
+
+    /// Puts data into a page in the same way.
+    pub(crate) fn preload_page(&mut self, at: PageAddress, condition: PageCondition, data: PageData) {
+        let block = self.planes[at.plane as usize].block_mut(&self.die, at.block);
+        block.pages.insert(at.page, block::Page { data, condition, unsettled: 0 });
     }
 
     /// What a read of the page would give at `now`.

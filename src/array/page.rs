@@ -4,7 +4,7 @@ use super::rules::SegmentMask;
 use crate::profile::{DieProfile, SEGMENTS};
 use crate::signals::BitLines;
 
-const CHUNK: u32 = 64;
+const CHUNK: u32 = 16;
 /// Data bytes at the start of each segment whose latches the RTL holds.
 const SLICE_BYTES: u32 = 8;
 

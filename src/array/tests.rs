@@ -30,7 +30,9 @@ fn selected() -> BiasLines {
 fn filled() -> Array {
     let (mut array, mut data) = (tiny(), PageData::default());
     data.set(0, 0x42);
-    (0..48).for_each(|number| array.preload(page(number), ALL_SEGMENTS, &data, NOW));
+    let mut condition = PageCondition::default();
+    condition.program(ALL_SEGMENTS, NOW);
+    (0..48).for_each(|number| array.preload_page(page(number), condition, data.clone()));
     array
 }
 

@@ -9,6 +9,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::common::{note, print, print_json};
 use super::source::SourceArgs;
+use crate::audit::Window;
 use crate::error::{Error, Result};
 use crate::profile::drive::DriveProfile;
 use crate::report::Summary;
@@ -36,6 +37,9 @@ pub struct DriveArgs {
     /// Check that every read returns the newest write
     #[arg(long)]
     pub check: bool,
+    /// Replay one die of each kind on the RTL, and check its status, data and busy times
+    #[arg(long)]
+    pub audit: bool,
 }
 
 impl DriveArgs {
@@ -44,7 +48,8 @@ impl DriveArgs {
     }
 
     pub fn simulation(&self, profile: DriveProfile, ftl: &str) -> Result<Simulation> {
-        Ok(Simulation::new(profile, ftl)?.seed(self.seed).queue_depth(self.queue_depth).check(self.check))
+        let simulation = Simulation::new(profile, ftl)?.seed(self.seed).queue_depth(self.queue_depth);
+        Ok(simulation.check(self.check).audit(self.audit))
     }
 }
 
@@ -57,6 +62,12 @@ pub struct Args {
     /// Write a CSV row for each request
     #[arg(long, value_name = "FILE")]
     log: Option<PathBuf>,
+    /// Write the audited die's waveform: of its first GC, or of --window
+    #[arg(long, value_name = "FILE", requires = "audit")]
+    vcd: Option<PathBuf>,
+    /// The part of the run that --vcd shows, such as 1.5s..1520ms
+    #[arg(long, value_name = "FROM..TO", requires = "vcd")]
+    window: Option<Window>,
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
@@ -71,11 +82,14 @@ fn ftl_help() -> String {
 
 pub fn run(args: &Args) -> Result<()> {
     let (spec, profile) = (args.source.spec()?, args.drive.load()?);
-    if let Some(log) = &args.log {
-        refuse_overwrite(log, [spec.trace(), Some(Path::new(&args.drive.drive))])?;
+    for output in args.log.iter().chain(&args.vcd) {
+        refuse_overwrite(output, [spec.trace(), Some(Path::new(&args.drive.drive))])?;
     }
     let capacity = profile.capacity_bytes();
-    let simulation = args.drive.simulation(profile, &args.ftl)?.log_requests(args.log.clone());
+    let mut simulation = args.drive.simulation(profile, &args.ftl)?.log_requests(args.log.clone());
+    if let Some(path) = &args.vcd {
+        simulation = simulation.audit_waves(path.clone(), args.window);
+    }
     let mut source = spec.open(capacity, args.drive.seed)?;
     let mut watcher = Watcher::new();
     let result = simulation.run_with(&mut *source, &mut |progress| watcher.show(progress));
@@ -96,7 +110,7 @@ fn refuse_overwrite(output: &Path, inputs: [Option<&Path>; 2]) -> Result<()> {
     if inputs.into_iter().flatten().any(|input| input.canonicalize().is_ok_and(|input| input == existing)) {
         return Err(Error::input("this file is an input of the run")
             .at(output.display())
-            .mend("give --log another name"));
+            .mend("give the output another name"));
     }
     Ok(())
 }

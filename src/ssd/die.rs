@@ -112,6 +112,8 @@ pub(super) struct Die {
     pub suspended: Option<Suspended>,
     /// Reads that may yet interrupt the current program or erase.
     pub interruptions: u32,
+    /// A `B0h` before this takes effect only then: the die is moving a page between latches, or resuming.
+    pub suspendable_at: u64,
     /// Since when it has done what it does now, and whether that is a background job.
     pub since: u64,
     pub in_job: bool,

@@ -71,6 +71,8 @@ pub(crate) struct Execution<'a> {
     pub start: Nanos,
     /// The array time charged, as if never suspended. Of a full sequence, the last level's.
     pub busy: Nanos,
+    /// It is part of a job such as GC, not of a request.
+    pub background: bool,
     /// More than 1 in a full-sequence program.
     pub levels: u32,
     /// Level by level, and within a level by rising plane.

@@ -186,7 +186,20 @@ figures! {
         first_mismatches: Vec<String>,
     }
     /// What `--audit` found.
-    AuditResult { operations: u64, mismatches: u64, first_mismatches: Vec<String>, }
+    AuditResult {
+        operations: u64,
+        mismatches: u64,
+        first_mismatches: Vec<String>,
+        /// The dies replayed, one of each kind.
+        dies: Vec<u32>,
+        /// This and the rest count among the operations.
+        partial_erases: u64,
+        subpage_programs: u64,
+        full_sequence_programs: u64,
+        multi_plane_operations: u64,
+        multi_plane_full_sequence_programs: u64,
+        suspends: u64,
+    }
     /// The run over time.
     Series {
         interval_s: f64,

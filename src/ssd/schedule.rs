@@ -236,7 +236,7 @@ impl Flash {
             die.stage = Stage::Committed;
             start + busy
         } else {
-            self.change(index, start + busy)
+            self.change(index, start, start + busy)
         }
     }
 
@@ -277,7 +277,7 @@ impl Flash {
             self.dies[index].stage = Stage::Committed;
             return end;
         }
-        self.change(index, end)
+        self.change(index, end - busy, end)
     }
 
     fn erase_batch(&mut self, index: usize, depth: u32) -> u64 {
@@ -292,13 +292,15 @@ impl Flash {
             unreachable!("the caller saw an erase")
         };
         self.observe(index, Step::Erase(part), busy);
-        self.change(index, end)
+        self.change(index, 0, end)
     }
 
-    /// Lets a program or an erase run until `end`, unless a read is waiting already.
+    /// Lets a program or an erase run until `end`, unless a read is waiting already. An erase gives no
+    /// `program_start`.
     #[inline(always)]
-    fn change(&mut self, index: usize, end: u64) -> u64 {
+    fn change(&mut self, index: usize, program_start: u64, end: u64) -> u64 {
         let die = &mut self.dies[index];
+        die.suspendable_at = program_start + self.times[die.kind].table.busy.program_suspend_lead_ns.0;
         (die.stage, die.interruptions) = (Stage::Changing, self.times[die.kind].interruptions);
         if self.wants_suspend(index) { self.suspend(index, end).unwrap_or(end) } else { end }
     }
@@ -313,18 +315,19 @@ impl Flash {
         let die = &mut self.dies[index];
         let (table, channel) = (&self.times[die.kind].table, &mut self.channels[die.channel]);
         let (command, settling) = (table.bus.command_ns.0, offered(table.busy.suspend_ns));
-        if channel.free_at.max(self.now) + command + settling >= end {
+        let stopped = (channel.free_at.max(self.now) + command).max(die.suspendable_at);
+        if stopped + settling >= end {
             return None;
         }
-        let stopped = channel.book(self.now, command);
+        let asked = channel.book(self.now, command);
         die.suspended = Some(Suspended { batch: die.batch, left: end - stopped });
         die.stage = Stage::Suspending;
         self.recorder.flash.suspends += 1;
         self.observe_pause(
             index,
             Step::Suspend { left: crate::units::Nanos(end - stopped) },
-            stopped - command,
-            settling,
+            asked - command,
+            stopped - asked + settling,
         );
         Some(stopped + settling)
     }
@@ -340,6 +343,7 @@ impl Flash {
         die.batch.array += restoring;
         let command = table.bus.command_ns.0;
         let resumed = self.transfer(index, command);
+        self.dies[index].suspendable_at = resumed + restoring;
         self.observe_pause(index, Step::Resume, resumed - command, restoring + left);
         resumed + restoring + left
     }

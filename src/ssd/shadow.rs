@@ -72,6 +72,19 @@ impl Shadow {
         }
     }
 
+    /// The wear and disturbance of a block's layers.
+    pub fn condition(&self, block: Block) -> BlockCondition {
+        match &self.blocks[block.index()] {
+            Contents::Changed(cells) => cells.condition.clone(),
+            Contents::Preloaded { pages, .. } => {
+                let die = &self.geometry.kind_of(block).profile;
+                let mut condition = BlockCondition::new(die.layers);
+                (0..pages.div_ceil(die.pages_per_layer())).for_each(|layer| condition.program(layer));
+                condition
+            }
+        }
+    }
+
     /// Applies a step, and reports each rule that it breaks and each read that finds the wrong data.
     pub(super) fn execute(&mut self, execution: &Execution, mut report: impl FnMut(&Access, String)) {
         for access in execution.accesses {
@@ -146,10 +159,9 @@ impl Shadow {
     }
 
     fn cells(&mut self, block: Block) -> &mut Cells {
-        if let Contents::Preloaded { pages: filled, .. } = self.blocks[block.index()] {
+        if let Contents::Preloaded { .. } = self.blocks[block.index()] {
             let die = &self.geometry.kind_of(block).profile;
-            let mut condition = BlockCondition::new(die.layers);
-            (0..filled.div_ceil(die.pages_per_layer())).for_each(|layer| condition.program(layer));
+            let condition = self.condition(block);
             let pages = (0..die.pages_per_block()).map(|page| self.page(block.page(page))).collect();
             self.blocks[block.index()] = Contents::Changed(Arc::new(Cells { pages, condition }));
         }

@@ -11,6 +11,7 @@ use super::results::{BufferResult, ChannelLoad, CheckResult, Ending, Extras, Hos
 use super::results::{Utilisation, WearResult, ratio};
 use super::tracker::Tracker;
 use super::{Block, Flash, Geometry, RunResult, Stop};
+use crate::audit::{Audit, Window};
 use crate::error::{Error, Result};
 use crate::ftl::Scheme;
 use crate::profile::drive::DriveProfile;
@@ -50,6 +51,7 @@ pub struct Simulation {
     seed: u64,
     queue_depth: Option<u32>,
     check: bool,
+    audit: Option<Audit>,
     log: Option<PathBuf>,
     timings: Option<Vec<TimingTable>>,
     observers: Vec<Box<dyn Observer>>,
@@ -70,6 +72,7 @@ impl Simulation {
             seed: 1,
             queue_depth: None,
             check: false,
+            audit: None,
             log: None,
             timings: None,
             observers,
@@ -92,6 +95,18 @@ impl Simulation {
     #[must_use]
     pub fn check(self, check: bool) -> Self {
         Self { check, ..self }
+    }
+
+    /// Replays one die of each kind on the RTL, and checks its status, data and busy times.
+    #[must_use]
+    pub fn audit(self, audit: bool) -> Self {
+        Self { audit: audit.then(Audit::default), ..self }
+    }
+
+    /// Audits, and writes the die's waveform over `window`, or else over its first GC.
+    pub(crate) fn audit_waves(mut self, path: PathBuf, window: Option<Window>) -> Self {
+        self.audit.get_or_insert_default().waves = Some((path, window));
+        self
     }
 
     /// Writes a CSV row for each request.
@@ -124,6 +139,9 @@ impl Simulation {
         // A trace that cannot be read is refused before the drive is prepared.
         let mut batch = Vec::new();
         source.fill(&mut batch)?;
+        if let Some(audit) = self.audit.take() {
+            self = self.observe(Box::new(audit));
+        }
         let mut host = self.build()?;
         let mut ending = self.prepare(&mut host, watch)?;
         while ending == Ending::Finished && !batch.is_empty() {

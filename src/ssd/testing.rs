@@ -153,9 +153,13 @@ pub fn random_requests(profile: &DriveProfile, count: usize, random: &mut ChaCha
 pub fn check_properties(scheme: &'static Scheme, fixed: &str) -> Vec<RunResult> {
     let cases = std::env::var("WORDLINE_CASES").map_or(40, |cases| cases.parse().unwrap());
     let accepted = (0..20 * cases as u64).filter_map(|seed| Some((seed, Case::new(scheme, fixed, seed)?)));
-    let run_case = |(seed, case): (u64, Case)| {
-        let result =
-            case.simulation(scheme, seed).run(&mut Listed(case.requests.clone().into_iter())).unwrap();
+    let run_case = |(index, (seed, case)): (usize, (u64, Case))| {
+        // The RTL is slow beside the model, so only some cases are audited.
+        let result = case
+            .simulation(scheme, seed)
+            .audit(index % 20 == 0)
+            .run(&mut Listed(case.requests.clone().into_iter()))
+            .unwrap();
         let (all, context) = (&result.requests, format!("case {seed}: {}", case.overrides));
         assert!(result.failure().is_none(), "{}\n{context}", result.failure().unwrap());
         assert_eq!(result.ending, Ending::Finished, "{context}");
@@ -163,7 +167,7 @@ pub fn check_properties(scheme: &'static Scheme, fixed: &str) -> Vec<RunResult> 
         assert_eq!(all.completed, all.reads + all.writes, "{context}");
         result
     };
-    let results: Vec<RunResult> = accepted.take(cases).map(run_case).collect();
+    let results: Vec<RunResult> = accepted.take(cases).enumerate().map(run_case).collect();
     assert_eq!(results.len(), cases, "the scheme refuses nearly every random drive");
     assert!(results.iter().any(|result| result.gc.runs > 0), "GC never ran");
     results

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::ledger::Ledger;
 use super::observer::{Access, Execution, Observer, Step, Tag, Tags};
-use super::ops::{Op, OpKind};
+use super::ops::{NONE, Op, OpKind};
 use super::results::Findings;
 use super::shadow::Shadow;
 use super::{Data, DieId, Extent, Geometry, Grain, GrainMask, PhysicalPage};
@@ -161,7 +161,7 @@ impl Tracker {
         for step in steps.into_iter().flatten() {
             self.accesses.clear();
             self.add_access(step, kind, if step == read { from } else { at }, stamp);
-            self.publish(die, step, (0, 0), 1);
+            self.publish(die, step, (0, 0), 1, false);
         }
     }
 
@@ -175,11 +175,13 @@ impl Tracker {
         ops: impl Iterator<Item = (u32, &'a Op)>,
     ) {
         self.accesses.clear();
+        let mut background = false;
         for (slot, op) in ops {
+            background |= op.job != NONE;
             let at = if matches!(step, Step::Read { .. }) { op.from } else { op.at };
             self.add_access(step, op.kind, at, self.stamps[slot as usize]);
         }
-        self.publish(die, step, times, levels.into());
+        self.publish(die, step, times, levels.into(), background);
     }
 
     fn add_access(&mut self, step: Step, kind: OpKind, at: PhysicalPage, stamp: Stamp) {
@@ -215,9 +217,9 @@ impl Tracker {
         }
     }
 
-    fn publish(&mut self, die: DieId, step: Step, (start, busy): (u64, u64), levels: u32) {
+    fn publish(&mut self, die: DieId, step: Step, (start, busy): (u64, u64), levels: u32, background: bool) {
         let (start, busy) = (Nanos(start), Nanos(busy));
-        let execution = Execution { die, step, start, busy, levels, accesses: &self.accesses };
+        let execution = Execution { die, step, start, busy, background, levels, accesses: &self.accesses };
         self.shadow.execute(&execution, |access, fault| {
             let (plane, block, page) = (access.plane, access.block_in_plane, access.at.page);
             self.findings.add(|| {

@@ -89,6 +89,9 @@ fn suspends(watch: &mut Stopwatch, busy: &mut BusyTimes) -> Checked {
     watch.host.open_erase(page(0, 0), PartialBlock::WHOLE)?;
     let (suspend, erase) = watch.suspended(Opcode::ERASE_CONFIRM)?;
     busy.suspend_ns = Some(suspend);
+    watch.load_page(0, 0)?;
+    busy.program_suspend_lead_ns = Nanos(watch.suspended_at_once()?.0.saturating_sub(suspend.0));
+    watch.erase(1, PartialBlock::WHOLE)?;
     busy.program_resume_ns = Some(Nanos(program.0.saturating_sub(busy.program_ns[0][0].0)));
     busy.erase_resume_ns = Some(Nanos(erase.0.saturating_sub(busy.erase_ns[0].0)));
     Ok(())

@@ -115,6 +115,14 @@ impl Stopwatch {
         Ok((self.die().nanos(suspend), write))
     }
 
+    /// Confirms a program with `B0h` right behind it, and gives how long the die is busy before it is suspended.
+    pub fn suspended_at_once(&mut self) -> Checked<Nanos> {
+        self.host.command(Opcode::PROGRAM_CONFIRM)?;
+        let busy = self.host.confirm(Opcode::SUSPEND)?;
+        self.host.confirm(Opcode::RESUME)?;
+        self.passed(self.die().nanos(busy))
+    }
+
     /// From the first cycle of `open` until `confirm` makes R/B# fall.
     pub fn until_busy(
         &mut self,

@@ -64,6 +64,8 @@ pub struct BusyTimes {
     pub cache_ns: Option<Nanos>,
     /// From `B0h` until the die is ready.
     pub suspend_ns: Option<Nanos>,
+    /// How long a program runs at least, if `B0h` follows it at once. 0 on a die without suspend.
+    pub program_suspend_lead_ns: Nanos,
     /// What `B1h` adds to the rest of a suspended program.
     pub program_resume_ns: Option<Nanos>,
     /// What `B1h` adds to the rest of a suspended erase.

@@ -193,13 +193,19 @@ impl Host {
         self.lockstep.run(self.die().cycles(time))
     }
 
-    /// Waits for R/B#, and gives how long it was low for the last command: 0 if it did not fall.
-    pub fn wait(&mut self) -> Checked<Cycles> {
+    /// Gives R/B# its tWB to fall for the last command, and returns the cycle of its latest fall.
+    pub(crate) fn wait_until_busy(&mut self) -> Checked<Cycles> {
         if self.lockstep.busy_edges()[0] <= self.last.busy_from {
             let until = self.last.write_rise.unwrap_or(0) + self.paces[usize::from(self.mode)].write_to_busy;
             self.lockstep
                 .run_until(Cycles(until.saturating_sub(self.lockstep.cycle().0)), |outputs| !outputs.rb_n)?;
         }
+        Ok(self.lockstep.busy_edges()[0])
+    }
+
+    /// Waits for R/B#, and gives how long it was low for the last command: 0 if it did not fall.
+    pub fn wait(&mut self) -> Checked<Cycles> {
+        self.wait_until_busy()?;
         self.wait_for("R/B# stays low", |outputs| outputs.rb_n)?;
         let [fell, rose] = self.lockstep.busy_edges();
         let busy_from = std::mem::replace(&mut self.last.busy_from, self.lockstep.cycle());

@@ -8,6 +8,7 @@ use super::waves::Waves;
 use crate::array::Array;
 use crate::error::Result;
 use crate::model;
+use crate::onfi::Status;
 use crate::profile::DieProfile;
 use crate::protocol::{Monitor, Pins};
 use crate::signals::{BiasLines, Inputs, Outputs};
@@ -45,6 +46,7 @@ pub struct Lockstep {
     counts: CycleCounts,
     /// The cycle counts when R/B# last fell and rose.
     busy_edges: [Cycles; 2],
+    array_ready_at: Cycles,
 }
 
 impl Lockstep {
@@ -64,6 +66,7 @@ impl Lockstep {
             skips: true,
             counts: CycleCounts::default(),
             busy_edges: Default::default(),
+            array_ready_at: Cycles(0),
         })
     }
 
@@ -129,6 +132,11 @@ impl Lockstep {
     /// The values of [`Self::cycle`] just after R/B# last fell, and just after it last rose.
     pub(crate) fn busy_edges(&self) -> [Cycles; 2] {
         self.busy_edges
+    }
+
+    /// The same for ARDY's last rise, while it is high.
+    pub(crate) fn array_ready_at(&self) -> Cycles {
+        self.array_ready_at
     }
 
     fn time_ps(&self) -> u64 {
@@ -216,6 +224,9 @@ impl Lockstep {
         }
         if was_ready != self.outputs().rb_n {
             self.busy_edges[usize::from(!was_ready)] = self.cycle();
+        }
+        if !Status::from(self.outputs().status).array_ready() {
+            self.array_ready_at = self.cycle() + Cycles(1);
         }
         self.observe_pins(rise_ps);
         self.drive_arrays();

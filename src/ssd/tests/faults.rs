@@ -1,8 +1,8 @@
-//! FTLs with one planted fault each, which the data check must find.
+//! FTLs with one planted fault each, which the data check and the audit must find.
 
 use super::{plain, read, write};
 use crate::ftl::Scheme;
-use crate::ssd::testing::run;
+use crate::ssd::testing::{Listed, simulation};
 use crate::ssd::{Block, Data, Extent, Flash, Ftl, Grain, LogicalPage, Outcome, PhysicalPage};
 use crate::units::PartialBlock;
 
@@ -38,9 +38,9 @@ fn store(flash: &mut Flash, at: PhysicalPage) -> PhysicalPage {
     at
 }
 
-/// Each case writes page 0, and reads it 31 days later.
+/// Each case writes page 0, and reads it 31 days later. The audit must find each fault that shows on the die.
 macro_rules! cases {
-    ($($name:ident, $overrides:literal, $finding:expr, $write:expr;)*) => {$(
+    ($($name:ident, $overrides:literal, $on_the_die:literal, $finding:expr, $write:expr;)*) => {$(
         #[test]
         fn $name() {
             const SCHEME: Scheme = Scheme {
@@ -52,7 +52,10 @@ macro_rules! cases {
                 build: |_, _| Box::new(Faulty($write, PhysicalPage::default())),
             };
             let requests = vec![write(0, 0, 1), read(31 * 86_400 * 1_000_000_000, 0, 1)];
-            let failure = run(&plain($overrides), &SCHEME, requests).failure().map(|failure| failure.to_string());
+            let audited = simulation(&plain($overrides), &SCHEME).audit(true);
+            let result = audited.run(&mut Listed(requests.into_iter())).unwrap();
+            let failure = result.failure().map(|failure| failure.to_string());
+            assert_eq!(result.audit.unwrap().mismatches > 0, $on_the_die);
             let finding: Option<&str> = $finding;
             assert_eq!(failure.is_some(), finding.is_some(), "{failure:?}");
             assert!(failure.as_deref().unwrap_or("").contains(finding.unwrap_or("")), "{failure:?}");
@@ -61,34 +64,34 @@ macro_rules! cases {
 }
 
 cases! {
-    a_sound_move_between_kinds_of_die_passes, "die2.preset=tiny drive.die2_count=1 drive.die2_channels=1", None, |flash| {
+    a_sound_move_between_kinds_of_die_passes, "die2.preset=tiny drive.die2_count=1 drive.die2_channels=1", false, None, |flash| {
         let (from, to) = (store(flash, Block(0).page(0)), Block(flash.geometry().kinds[1].blocks.start).page(0));
         let copy = flash.copy(from, to, held(), &[]);
         flash.erase(from.block, PartialBlock::WHOLE, &[copy]);
         to
     };
-    a_write_that_is_dropped, "", Some("did not get the newest"), |_| Block(0).page(0);
-    a_wrong_mapping, "", Some("found erased cells"), |flash| store(flash, Block(0).page(0)).block.page(1);
-    an_erase_of_valid_data, "", Some("found erased cells"), |flash| {
+    a_write_that_is_dropped, "", false, Some("did not get the newest"), |_| Block(0).page(0);
+    a_wrong_mapping, "", true, Some("found erased cells"), |flash| store(flash, Block(0).page(0)).block.page(1);
+    an_erase_of_valid_data, "", true, Some("found erased cells"), |flash| {
         let at = store(flash, Block(0).page(0));
         flash.erase(at.block, PartialBlock(2), &[]);
         at
     };
-    a_program_with_no_erase, "", Some("not erased"), |flash| {
+    a_program_with_no_erase, "", false, Some("not erased"), |flash| {
         store(flash, Block(0).page(0));
         store(flash, Block(0).page(0))
     };
-    pages_out_of_order, "die.features.any_page_order=false", Some("below a page"), |flash| {
+    pages_out_of_order, "die.features.any_page_order=false", true, Some("below a page"), |flash| {
         store(flash, Block(0).page(1));
         store(flash, Block(0).page(0))
     };
-    a_move_that_does_not_wait_for_its_read, "drive.chips=2", Some("before it was read"), |flash| {
+    a_move_that_does_not_wait_for_its_read, "drive.chips=2", false, Some("before it was read"), |flash| {
         let (from, to) = (store(flash, Block(0).page(0)), Block(16).page(0));
         flash.read(from, held(), &[]);
         flash.program(to, held(), &[]);
         to
     };
-    too_many_disturbances, "", Some("corrupted by 2 disturbances"), |flash| {
+    too_many_disturbances, "", true, Some("corrupted by 2 disturbances"), |flash| {
         let at = store(flash, Block(0).page(0));
         for _ in 0..2 {
             flash.erase(at.block, PartialBlock(9), &[]);
@@ -96,12 +99,12 @@ cases! {
         }
         at
     };
-    a_subpage_over_another, "", Some("destroyed by a later subpage"), |flash| {
+    a_subpage_over_another, "", true, Some("destroyed by a later subpage"), |flash| {
         flash.program_subpage(Block(0).page(0), held().only(0b0001).fresh(0b1111), &[]);
         flash.program_subpage(Block(0).page(0), held().only(0b1110).fresh(0b1111), &[]);
         Block(0).page(0)
     };
-    a_subpage_kept_too_long, "", Some("expired"), |flash| {
+    a_subpage_kept_too_long, "", true, Some("expired"), |flash| {
         store(flash, Block(1).page(0));
         flash.program_subpage(Block(0).page(0), Data::default().with(0, Grain(0)).fresh(1), &[]);
         Block(0).page(0)
