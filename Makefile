@@ -4,7 +4,8 @@
 
 CARGO ?= cargo
 PYTHON ?= python3
-WORDLINE := $(or $(CARGO_TARGET_DIR),target)/release/wordline
+TARGET := $(or $(CARGO_TARGET_DIR),target)
+WORDLINE := $(TARGET)/release/wordline
 RTL := $(wildcard rtl/*_pkg.sv) $(filter-out %_pkg.sv,$(wildcard rtl/*.sv))
 PYTHON_FILES = $(shell find . -name '*.py' -not -path './.*' -not -path './target/*')
 
@@ -32,9 +33,11 @@ test-external: verilator ## run the tests that need Icarus Verilog, Chromium or 
 regress: build ## run the directed and random lockstep tests; flags for `wordline verify` go in ARGS
 	$(WORDLINE) verify $(ARGS)
 
-waves: build ## write waves/NAME.vcd for the testbench T=NAME
+waves: VCD = waves/$(basename $(notdir $(T))).vcd
+waves: build ## write waves/NAME.vcd and its viewer layouts, for the testbench T=NAME
 	$(if $(T),,$(error name a testbench with T=name; testbenches/ holds them))
-	$(WORDLINE) verify $(T) --vcd waves/$(basename $(notdir $(T))).vcd $(ARGS)
+	$(WORDLINE) verify $(T) --vcd $(VCD) $(ARGS); status=$$?; \
+	  [ $$status = 2 ] || $(WORDLINE) layout $(VCD) && exit $$status
 
 lint: verilator $(call tool,ruff) $(call tool,mypy) ## check the Rust, SystemVerilog and Python
 	$(CARGO) fmt --check

@@ -16,6 +16,11 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>
 
 const VERILATE: &str = "--cc -O3 --top-module nand_die --assert --x-assign fast --x-initial fast -Wno-fatal \
                         --trace --trace-structs --trace-max-width 4096";
+const COVER: &str = if cfg!(feature = "coverage") {
+    "--coverage-line --coverage-toggle --coverage-max-width 1024"
+} else {
+    ""
+};
 
 fn main() {
     if let Err(error) = build() {
@@ -43,13 +48,10 @@ fn build() -> Result<()> {
     let tools = compile::key(&verilator)?;
     let runtime = || {
         cache::folder("runtime", &tools, |folder| {
-            let names = ["verilated", "verilated_threads", "verilated_vcd_c"];
-            let files = names.map(|name| verilator.include().join(name).with_extension("cpp"));
-            compile::objects(
-                &verilator,
-                folder,
-                &[Unit { name: "runtime", level: "-O1", files: files.into() }],
-            )
+            let names = ["verilated", "verilated_threads", "verilated_vcd_c"].into_iter();
+            let names = names.chain(cfg!(feature = "coverage").then_some("verilated_cov"));
+            let files = names.map(|name| verilator.include().join(name).with_extension("cpp")).collect();
+            compile::objects(&verilator, folder, &[Unit { name: "runtime", level: "-O1", files }])
         })
     };
     let die_key = tools.clone().with(rtl_key.hex()).with(VERILATE).with_files(&[
@@ -73,7 +75,7 @@ fn build() -> Result<()> {
 }
 
 fn build_die(verilator: &Verilator, sources: &[PathBuf], folder: &Path) -> Result<()> {
-    verilator.run(VERILATE.split_whitespace(), folder, sources)?;
+    verilator.run(VERILATE.split_whitespace().chain(COVER.split_whitespace()), folder, sources)?;
     fs::write(folder.join("ports.inc"), ports::list(&fs::read_to_string(folder.join("Vnand_die.h"))?)?)?;
     // Only what runs on every cycle is worth optimising.
     let (cold, mut hot): (Vec<_>, Vec<_>) = files_in(folder, "cpp")?.into_iter().partition(|file| {

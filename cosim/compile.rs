@@ -19,6 +19,12 @@ pub struct Unit {
     pub files: Vec<PathBuf>,
 }
 
+/// Each is 1 in a build with the Cargo feature of that purpose.
+fn defines() -> [String; 2] {
+    [("VM_COVERAGE", cfg!(feature = "coverage")), ("WORDLINE_MUTANTS", cfg!(feature = "mutants"))]
+        .map(|(name, on)| format!("-D{name}={}", u8::from(on)))
+}
+
 fn compiler() -> Result<Command> {
     Ok(Command::new(cc::Build::new().cpp(true).try_get_compiler()?.path()))
 }
@@ -27,7 +33,8 @@ fn compiler() -> Result<Command> {
 pub fn key(verilator: &Verilator) -> Result<Key> {
     let key =
         Key::default().with(output_of(compiler()?.arg("--version"))?).with(&verilator.version).with(FLAGS);
-    key.with_files(&[Path::new("cosim/hooks.h"), &verilator.include().join("verilated.cpp")])
+    key.with(defines().concat())
+        .with_files(&[Path::new("cosim/hooks.h"), &verilator.include().join("verilated.cpp")])
 }
 
 /// Compiles each unit to an object in `folder`, all at once.
@@ -42,7 +49,7 @@ pub fn objects(verilator: &Verilator, folder: &Path, units: &[Unit]) -> Result<(
         {
             command.arg("-I").arg(include);
         }
-        command.args(FLAGS.split(' ')).args([unit.level, "-c"]).arg(&source);
+        command.args(FLAGS.split(' ')).args(defines()).args([unit.level, "-c"]).arg(&source);
         output_of(command.arg("-o").arg(source.with_extension("o"))).map(drop)
     };
     std::thread::scope(|scope| {

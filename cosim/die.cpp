@@ -2,12 +2,16 @@
 
 #include <cstdarg>
 #include <cstdio>
+#include <cstdlib>
 #include <cstring>
 #include <stdexcept>
 
 #include "Vnand_die.h"
 #include "verilated.h"
 #include "verilated_vcd_c.h"
+#if VM_COVERAGE
+#include "verilated_cov.h"
+#endif
 
 namespace {
 
@@ -92,6 +96,10 @@ VerilatedDie::VerilatedDie() : state_(std::make_unique<State>()) {
 #include "ports.inc"
 #undef INPUT
 #undef OUTPUT
+#if WORDLINE_MUTANTS
+  const char* mutant = std::getenv("WORDLINE_MUTANT");
+  state_->top.mutant_i = mutant ? std::atoi(mutant) : 0;
+#endif
 }
 
 VerilatedDie::~VerilatedDie() { Verilated::threadContextp(&state_->context); }
@@ -144,6 +152,12 @@ const std::string& VerilatedDie::dump() {
   s.vcd->dump(s.dumps++);
   s.vcd->flush();
   return s.vcd_text.text;
+}
+
+void VerilatedDie::write_coverage([[maybe_unused]] const std::string& path) {
+#if VM_COVERAGE
+  state_->context.coveragep()->write(path.c_str());
+#endif
 }
 
 std::unique_ptr<VerilatedDie> new_die() { return std::make_unique<VerilatedDie>(); }

@@ -27,6 +27,8 @@ class VerilatedDie {
 
   // The VCD text of what changed since the last call. The first call gives the header and every value.
   const std::string& dump();
+  // Writes Verilator's line and toggle counts, in a build for coverage.
+  void write_coverage(const std::string& path);
 
  private:
   struct State;

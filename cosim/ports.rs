@@ -2,7 +2,8 @@
 
 use crate::Result;
 
-/// One `INPUT(name, width)` or `OUTPUT(name, width)` line for each port in Verilator's header but the clock.
+/// One `INPUT(name, width)` or `OUTPUT(name, width)` line for each port in Verilator's header that the
+/// lockstep drives or compares.
 pub fn list(header: &str) -> Result<String> {
     let mut list = String::new();
     for line in header.lines().map(str::trim) {
@@ -16,7 +17,7 @@ pub fn list(header: &str) -> Result<String> {
             _ => continue,
         };
         let [name, high, low, ..] = arguments.split(',').collect::<Vec<_>>()[..] else { continue };
-        if name != "clk_i" {
+        if !["clk_i", "mutant_i"].contains(&name) {
             list += &format!("{direction}({name}, {})\n", high.parse::<u32>()? - low.parse::<u32>()? + 1);
         }
     }

@@ -4,5 +4,5 @@ AREAS ?= $(filter-out harness,$(basename $(notdir $(wildcard bench/*.py))))
 .PHONY: bench
 bench: build ## measure speed and memory; AREAS=ssd for one area, BASELINE=program or .rs to compare with
 	@status=0; for area in $(AREAS); do \
-	  BASELINE='$(BASELINE)' $(PYTHON) -B bench/$$area.py --binary target/release/wordline || status=1; \
+	  BASELINE='$(BASELINE)' $(PYTHON) -B bench/$$area.py --binary $(WORDLINE) || status=1; \
 	done; exit $$status

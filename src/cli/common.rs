@@ -8,9 +8,6 @@ use serde::Serialize;
 use crate::error::{Error, Result};
 use crate::profile::DieProfile;
 
-/// The version of every `--json` document.
-pub const SCHEMA: u32 = 1;
-
 /// The flags that choose a die.
 #[derive(clap::Args)]
 pub struct DieArgs {
@@ -41,14 +38,7 @@ pub fn print(text: impl Display) -> Result<()> {
 
 /// Writes `body`'s fields as one JSON document, after the schema number.
 pub fn print_json(body: &impl Serialize) -> Result<()> {
-    #[derive(Serialize)]
-    struct Document<'a, T> {
-        schema: u32,
-        #[serde(flatten)]
-        body: &'a T,
-    }
-    let json = serde_json::to_string_pretty(&Document { schema: SCHEMA, body });
-    print(json.map_err(|cause| Error::check(format!("cannot write JSON: {cause}")))?)
+    print(crate::output::json(body)?)
 }
 
 /// Writes a line of progress or a note. With standard error closed there is nobody to tell.

@@ -3,6 +3,7 @@
 mod bus;
 mod common;
 mod decode;
+mod layout;
 mod show;
 mod sim;
 mod source;
@@ -28,6 +29,8 @@ struct Cli {
 enum Command {
     /// Run testbenches on the RTL and the model, in lockstep
     Verify(verify::Args),
+    /// Write GTKWave and Surfer layouts beside a VCD
+    Layout(layout::Args),
     /// Drive the die's pins from standard input, a line at a time
     Bus(bus::Args),
     /// Measure a die's bus and busy times on the RTL
@@ -46,6 +49,7 @@ enum Command {
 pub fn main() -> ExitCode {
     let result = match Cli::parse().command {
         Command::Verify(args) => verify::run(&args),
+        Command::Layout(args) => layout::run(&args),
         Command::Bus(args) => bus::run(&args),
         Command::Timing(args) => timing::run(&args),
         Command::Show(args) => show::run(&args),

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::coverage::Bins;
 use super::failure::{Cause, Checked, Failure, Mismatch};
 use super::rtl::Rtl;
 use super::waves::Waves;
@@ -29,6 +30,13 @@ pub struct CycleCounts {
     pub skipped: u64,
 }
 
+/// One of the two descriptions of the die.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Side {
+    Rtl,
+    Model,
+}
+
 /// The RTL and the model, under the same pins.
 pub struct Lockstep {
     die: DieProfile,
@@ -47,6 +55,9 @@ pub struct Lockstep {
     /// The cycle counts when R/B# last fell and rose.
     busy_edges: [Cycles; 2],
     array_ready_at: Cycles,
+    /// Set before the first cycle to run one side, with no comparison.
+    pub(super) alone: Option<Side>,
+    pub(super) bins: Option<Box<Bins>>,
 }
 
 impl Lockstep {
@@ -67,6 +78,8 @@ impl Lockstep {
             counts: CycleCounts::default(),
             busy_edges: Default::default(),
             array_ready_at: Cycles(0),
+            alone: None,
+            bins: None,
         })
     }
 
@@ -101,7 +114,7 @@ impl Lockstep {
     /// The outputs after the last cycle.
     #[inline]
     pub fn outputs(&self) -> &Outputs {
-        self.rtl.outputs()
+        if self.alone == Some(Side::Model) { self.model.outputs() } else { self.rtl.outputs() }
     }
 
     /// The RTL's array and the model's. Change both alike.
@@ -202,17 +215,19 @@ impl Lockstep {
         self.inputs.skip = if self.outputs().timer == 0 { 0 } else { (cycles - 1) as u32 };
         self.rtl.fall(&self.inputs, self.arrays[0].response());
         if let Some(waves) = &mut self.waves {
-            waves.sample(fall_ps, &self.rtl.dump(), self.model.outputs(), false, in_wait);
+            waves.sample(fall_ps, &mut self.rtl, self.model.outputs(), in_wait);
         }
-        let printed = self.rtl.rise();
-        self.model.step(&self.inputs, self.arrays[1].response());
+        let printed = self.alone != Some(Side::Model) && self.rtl.rise();
+        if self.alone != Some(Side::Rtl) {
+            self.model.step(&self.inputs, self.arrays[1].response());
+        }
         self.inputs.skip = 0;
         self.counts.compared += 1;
         self.counts.skipped += cycles - 1;
 
-        let agree = self.rtl.outputs() == self.model.outputs();
+        let agree = self.alone.is_some() || self.rtl.outputs() == self.model.outputs();
         if let Some(waves) = &mut self.waves {
-            waves.sample(rise_ps, &self.rtl.dump(), self.model.outputs(), !agree, in_wait && agree);
+            waves.sample(rise_ps, &mut self.rtl, self.model.outputs(), in_wait && agree);
         }
         if printed {
             self.judge_messages()?;
@@ -228,6 +243,9 @@ impl Lockstep {
         if !Status::from(self.outputs().status).array_ready() {
             self.array_ready_at = self.cycle() + Cycles(1);
         }
+        if let Some(bins) = &mut self.bins {
+            bins.sample(self.rtl.outputs(), self.inputs.rst_n, self.die.layers);
+        }
         self.observe_pins(rise_ps);
         self.drive_arrays();
         Ok(())
@@ -235,7 +253,7 @@ impl Lockstep {
 
     #[inline]
     fn observe_pins(&mut self, time_ps: u64) {
-        let pins = self.inputs.rst_n.then(|| Pins::of(&self.inputs, self.rtl.outputs()));
+        let pins = self.inputs.rst_n.then(|| Pins::of(&self.inputs, self.outputs()));
         if pins != self.last_pins {
             match &pins {
                 Some(pins) => self.monitor.observe(time_ps, pins),
@@ -247,7 +265,11 @@ impl Lockstep {
 
     #[inline]
     fn drive_arrays(&mut self) {
-        let sides = [self.rtl.outputs(), self.model.outputs()];
+        let sides = match self.alone {
+            None => [self.rtl.outputs(), self.model.outputs()],
+            Some(Side::Rtl) => [self.rtl.outputs(); 2],
+            Some(Side::Model) => [self.model.outputs(); 2],
+        };
         // The sides agree, so one comparison serves both.
         if sides[0].bias != self.last_bias {
             self.last_bias.clone_from(&sides[0].bias);

@@ -1,10 +1,13 @@
 //! The RTL in lockstep with its model, and the tests that drive them.
 
+pub(crate) mod coverage;
 mod failure;
 mod host;
+pub(crate) mod layout;
 mod lockstep;
 mod operations;
 mod pace;
+mod random;
 mod rtl;
 pub(crate) mod script;
 pub(crate) mod suite;

@@ -2,6 +2,7 @@
 #![allow(unsafe_code, reason = "the bridge copies ports straight to and from Rust's structs")]
 
 use std::borrow::Cow;
+use std::sync::Mutex;
 
 use crate::error::{Error, Result};
 use crate::signals::{ArrayResponse, Inputs, Outputs, Port, Ports};
@@ -17,6 +18,7 @@ mod ffi {
         fn ports(&self) -> &CxxString;
         fn take_messages(self: Pin<&mut Self>) -> &CxxString;
         fn dump(self: Pin<&mut Self>) -> &CxxString;
+        fn write_coverage(self: Pin<&mut Self>, path: &CxxString);
 
         /// # Safety
         /// `port` must be listed, and a field of its size must start at `offset`.
@@ -35,6 +37,34 @@ unsafe impl Send for ffi::VerilatedDie {}
 
 const _: () = assert!(cfg!(target_endian = "little"), "wide ports are copied as little-endian bytes");
 
+/// A die built for coverage is slow to make and holds its counts, so each is kept and used again.
+static RETIRED: Mutex<Vec<cxx::UniquePtr<ffi::VerilatedDie>>> = Mutex::new(Vec::new());
+
+/// The text of Verilator's coverage file for each die that has run. An ordinary build has none.
+pub fn take_coverage() -> Result<Vec<String>> {
+    let dies = RETIRED.lock().map(|mut dies| std::mem::take(&mut *dies)).unwrap_or_default();
+    let read = |mut die: cxx::UniquePtr<ffi::VerilatedDie>| {
+        let file = tempfile::NamedTempFile::new()?;
+        cxx::let_cxx_string!(path = file.path().as_os_str().as_encoded_bytes());
+        die.pin_mut().write_coverage(&path);
+        std::fs::read_to_string(file.path())
+    };
+    dies.into_iter()
+        .map(read)
+        .collect::<Result<_, _>>()
+        .map_err(|cause| Error::file(std::env::temp_dir(), "write", &cause))
+}
+
+impl Drop for Rtl {
+    fn drop(&mut self) {
+        if cfg!(feature = "coverage")
+            && let Ok(mut dies) = RETIRED.lock()
+        {
+            dies.push(std::mem::replace(&mut self.die, cxx::UniquePtr::null()));
+        }
+    }
+}
+
 pub struct Rtl {
     die: cxx::UniquePtr<ffi::VerilatedDie>,
     outputs: Outputs,
@@ -43,7 +73,7 @@ pub struct Rtl {
 impl Rtl {
     /// Fails unless the RTL's ports are exactly those of `src/signals/`.
     pub fn new() -> Result<Self> {
-        let mut die = ffi::new_die();
+        let mut die = RETIRED.lock().ok().and_then(|mut dies| dies.pop()).unwrap_or_else(ffi::new_die);
         for (index, (from_array, offset)) in
             match_ports(&die.ports().to_string_lossy())?.into_iter().enumerate()
         {

@@ -9,13 +9,24 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write as _};
 use std::path::{Path, PathBuf};
 
+use super::rtl::Rtl;
 use crate::error::{Error, Result};
-use crate::signals::{Outputs, Port, Ports};
+use crate::onfi::Opcode;
+use crate::signals::{BusEvent, Outputs, Port, Ports};
 
 /// The RTL's names for the signals that rest in a wait.
 const COUNTING: [&str; 5] = ["clk_i", "skip_i", "timer_i", "timer_o", "crc_bytes_left_i"];
 /// Verilator's identifiers are shorter than any that starts with this.
 const OWN_CODE: &str = "wl__";
+
+/// Letters in a signal that spells a name.
+const NAME_LETTERS: usize = 17;
+
+/// The signals that spell the RTL's last command and its states, as VCD has no enumerations.
+pub fn named_signals() -> Vec<&'static str> {
+    let states = Outputs::ports().into_iter().filter(|port| !port.codes.is_empty());
+    ["command"].into_iter().chain(states.map(|port| port.name)).collect()
+}
 
 /// A counting signal's latest change, and the last one written.
 #[derive(Default)]
@@ -34,6 +45,9 @@ pub struct Waves {
     model: Option<Outputs>,
     model_values: Vec<Vec<u8>>,
     mismatch: Option<bool>,
+    /// The values of [`named_signals`].
+    names: Vec<String>,
+    rtl: Option<Outputs>,
     changes: String,
 }
 
@@ -51,25 +65,30 @@ impl Waves {
             counting: BTreeMap::new(),
             model: None,
             mismatch: None,
+            names: vec![String::new(); named_signals().len()],
+            rtl: None,
             changes: String::new(),
         })
     }
 
-    /// Adds one instant. `rtl` is Verilator's text for it.
-    pub fn sample(&mut self, time_ps: u64, rtl: &str, model: &Outputs, mismatch: bool, in_wait: bool) {
-        let changes = match rtl.split_once("$enddefinitions $end") {
+    /// Adds one instant.
+    pub fn sample(&mut self, time_ps: u64, rtl: &mut Rtl, model: &Outputs, in_wait: bool) {
+        let dump = rtl.dump();
+        let changes = match dump.split_once("$enddefinitions $end") {
             Some((header, changes)) => {
                 let header = self.header(header);
                 self.write(&header);
                 changes
             }
-            None => rtl,
+            None => &dump,
         };
         changes
             .lines()
             .filter(|line| !line.is_empty() && !line.starts_with('#'))
             .for_each(|line| self.change(line));
         self.sample_model(model);
+        self.sample_names(rtl.outputs());
+        let mismatch = rtl.outputs() != model;
         if self.mismatch.replace(mismatch) != Some(mismatch) {
             self.change(&format!("{}{OWN_CODE}", u8::from(mismatch)));
         }
@@ -103,6 +122,28 @@ impl Waves {
         }
     }
 
+    fn sample_names(&mut self, rtl: &Outputs) {
+        if self.rtl.replace(rtl.clone()).as_ref() == Some(rtl) {
+            return;
+        }
+        let command = match rtl.bus_event {
+            BusEvent::COMMAND => format!("{:?}", Opcode(rtl.latches.bus_byte)),
+            _ if self.names[0].is_empty() => "NONE".into(),
+            _ => self.names[0].clone(),
+        };
+        let states = self.ports.iter().zip(rtl.values()).filter(|(port, _)| !port.codes.is_empty());
+        let names: Vec<String> =
+            [command].into_iter().chain(states.map(|(port, value)| port.show(&value))).collect();
+        let before = std::mem::replace(&mut self.names, names.clone());
+        for (index, name) in names.iter().enumerate().filter(|&(index, name)| before[index] != *name) {
+            let bits: String = format!("{name:<NAME_LETTERS$.NAME_LETTERS$}")
+                .bytes()
+                .map(|letter| format!("{letter:08b}"))
+                .collect();
+            self.change(&format!("b{bits} {OWN_CODE}n{index}"));
+        }
+    }
+
     fn change(&mut self, line: &str) {
         let code = line.split_once(' ').map_or(&line[1..], |(_, code)| code);
         match self.counting.get_mut(code) {
@@ -120,6 +161,10 @@ impl Waves {
             let _ = writeln!(text, " $var wire {width} {OWN_CODE}{index} {name}_o{range} $end");
         }
         text += "$upscope $end\n$scope module lockstep $end\n";
+        for (index, name) in named_signals().into_iter().enumerate() {
+            let width = 8 * NAME_LETTERS;
+            let _ = writeln!(text, " $var wire {width} {OWN_CODE}n{index} {name} [{}:0] $end", width - 1);
+        }
         text += &format!(" $var wire 1 {OWN_CODE} mismatch $end\n$upscope $end\n$enddefinitions $end\n");
         for line in text.lines() {
             if let ["$var", _, _, code, name, ..] = line.split_whitespace().collect::<Vec<_>>()[..]

@@ -4,10 +4,12 @@ use std::path::Path;
 use std::sync::Arc;
 
 use include_dir::{Dir, include_dir};
+use sha2::{Digest, Sha256};
 
-use super::{Test, partial_erases};
+use super::{Test, crosses, partial_erases};
 use crate::error::{Error, Result, choose_from};
 use crate::profile::{DieProfile, Kind};
+use crate::verify::random::{self, Stimulus};
 use crate::verify::script::{DieChoice, Script};
 
 static TESTBENCHES: Dir = include_dir!("$CARGO_MANIFEST_DIR/testbenches");
@@ -15,6 +17,10 @@ const EXTENSION: &str = "wl";
 /// In a `die` line: every preset, or whichever die the user names.
 const ANY: &str = "any";
 const DEFAULT_DIE: &str = "tiny";
+/// In place of a script: the random tests.
+const RANDOM: &str = "random";
+const DEFAULT_SEEDS: u64 = 250;
+pub const MAX_SEEDS: u64 = 1_000_000;
 
 /// What `wordline verify` was asked for.
 #[derive(Clone, Debug, Default)]
@@ -24,6 +30,43 @@ pub struct Selection {
     /// Replaces the die that a named script asks for, and picks among the built-in ones.
     pub die: Option<String>,
     pub overrides: Vec<String>,
+    pub seed: Option<u64>,
+    pub seeds: Option<u64>,
+}
+
+/// The scripts, and then the seeds, which become tests one at a time.
+pub struct Tests<'a> {
+    selection: &'a Selection,
+    scripts: Vec<Test>,
+    seeds: u64,
+}
+
+impl Tests<'_> {
+    pub fn len(&self) -> usize {
+        self.scripts.len() + self.seeds as usize
+    }
+
+    pub fn is_script(&self, index: usize) -> bool {
+        index < self.scripts.len()
+    }
+
+    pub fn get(&self, index: usize) -> Result<Test> {
+        match index.checked_sub(self.scripts.len()) {
+            Some(later) => self.selection.random(self.selection.seed.unwrap_or(1).wrapping_add(later as u64)),
+            None => Ok(self.scripts[index].clone()),
+        }
+    }
+
+    /// Equal for two runs of the same tests.
+    pub fn fingerprint(&self) -> String {
+        let Selection { die, overrides, seed, .. } = self.selection;
+        let mut hash =
+            Sha256::new_with_prefix(format!("{die:?} {overrides:?} {} {}", seed.unwrap_or(1), self.seeds));
+        self.scripts.iter().for_each(|test| {
+            hash.update(format!("{} {:?} {}", test.name, test.die, test.script.lines.len()))
+        });
+        hash.finalize()[..8].iter().map(|byte| format!("{byte:02x}")).collect()
+    }
 }
 
 fn built_in() -> Vec<(&'static str, &'static str)> {
@@ -35,18 +78,20 @@ fn built_in() -> Vec<(&'static str, &'static str)> {
     scripts
 }
 
-fn built_in_names() -> impl Iterator<Item = &'static str> {
-    built_in().into_iter().map(|(name, _)| name).chain([partial_erases::NAME])
+pub fn built_in_names() -> impl Iterator<Item = &'static str> {
+    let generated = crosses::SCRIPTS.map(|(name, _)| name).into_iter().chain([partial_erases::NAME, RANDOM]);
+    built_in().into_iter().map(|(name, _)| name).chain(generated)
 }
 
 impl Selection {
-    pub fn tests(&self) -> Result<Vec<Test>> {
+    pub fn tests(&self) -> Result<Tests<'_>> {
         if let Some(die) = &self.die {
             DieProfile::load(die, &self.overrides)?;
         }
         let all: Vec<String> = built_in_names().map(str::to_owned).collect();
         let mut tests = Vec::new();
-        for argument in if self.scripts.is_empty() { &all } else { &self.scripts } {
+        let arguments = if self.scripts.is_empty() { &all } else { &self.scripts };
+        for argument in arguments.iter().filter(|argument| *argument != RANDOM) {
             let found = self.tests_of(argument)?;
             if found.is_empty() && !self.scripts.is_empty() {
                 let mend =
@@ -55,13 +100,39 @@ impl Selection {
             }
             tests.extend(found);
         }
+        let unasked = if arguments.iter().any(|argument| argument == RANDOM) { DEFAULT_SEEDS } else { 0 };
+        let tests = Tests {
+            selection: self,
+            scripts: tests,
+            seeds: self.seeds.or(self.seed.map(|_| 1)).unwrap_or(unasked),
+        };
+        if tests.len() == 0 {
+            return Err(Error::input("there is no test to run")
+                .at("--seeds 0")
+                .mend("ask for a seed or a script"));
+        }
         Ok(tests)
+    }
+
+    fn random(&self, seed: u64) -> Result<Test> {
+        let stimulus = Stimulus::new(seed, self.die.as_deref(), &self.overrides)?;
+        let name = format!("{RANDOM}-{seed}");
+        let script = Script::parse(&name, &random::script(&stimulus.die, &stimulus.episodes))?;
+        let test = self.test((RANDOM, &name), self.die.as_deref(), stimulus.die.clone(), Arc::new(script))?;
+        Ok(Test {
+            name,
+            arguments: format!("{} --seed {seed}", test.arguments),
+            stimulus: Some(stimulus),
+            ..test
+        })
     }
 
     fn tests_of(&self, argument: &str) -> Result<Vec<Test>> {
         let path = Path::new(argument);
         if let Some((name, text)) = built_in().into_iter().find(|(name, _)| *name == argument) {
             self.on_its_dies(argument, &format!("testbenches/{name}.{EXTENSION}"), text)
+        } else if let Some((name, write)) = crosses::SCRIPTS.into_iter().find(|(name, _)| *name == argument) {
+            self.on_its_dies(name, name, &write())
         } else if argument == partial_erases::NAME {
             self.generated(argument, partial_erases::script)
         } else if path.is_dir() {
@@ -150,7 +221,7 @@ impl Selection {
             arguments += &format!(" --die {}", quoted(die_name));
         }
         arguments.extend(self.overrides.iter().map(|assignment| format!(" --set {}", quoted(assignment))));
-        Ok(Test { name, source: source.into(), arguments, die, script })
+        Ok(Test { name, source: source.into(), arguments, die, script, stimulus: None })
     }
 }
 

@@ -5,6 +5,9 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::profile::DieProfile;
+use crate::verify::coverage::Bins;
+use crate::verify::lockstep::Side;
+use crate::verify::random::Stimulus;
 use crate::verify::script::{Line, Script, Session, Step};
 use crate::verify::{Cause, Checked, CycleCounts, Failure, Host, Lockstep};
 
@@ -21,35 +24,41 @@ pub struct Test {
     pub arguments: String,
     pub die: DieProfile,
     pub script: Arc<Script>,
+    /// What a random test's script was written from.
+    pub stimulus: Option<Stimulus>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options<'a> {
+    pub no_skip: bool,
+    pub cover: bool,
+    /// Runs one side, with nothing to compare it to.
+    pub alone: Option<Side>,
+    /// A VCD, and the index of the line at which it starts.
+    pub waves: Option<(&'a Path, usize)>,
 }
 
 #[derive(Clone, Debug)]
 pub struct Outcome {
     pub failure: Option<Box<Failure>>,
     /// The index of the last line that began.
-    pub line: Option<usize>,
+    pub line: usize,
     /// The index of a line shortly before that.
-    lead_line: usize,
+    pub lead_line: usize,
     pub counts: CycleCounts,
+    pub bins: Option<Box<Bins>>,
 }
 
 impl Test {
-    pub fn run(&self, skip_waits: bool) -> Result<Outcome> {
-        self.run_recording(skip_waits, None)
-    }
-
-    /// Runs the test again, and writes a VCD: all of it, or the lead-up to the end of an `earlier` run.
-    pub fn record(&self, skip_waits: bool, path: &Path, earlier: Option<&Outcome>) -> Result<Outcome> {
-        self.run_recording(skip_waits, Some((path, earlier.map_or(0, |outcome| outcome.lead_line))))
-    }
-
-    fn run_recording(&self, skip_waits: bool, waves: Option<(&Path, usize)>) -> Result<Outcome> {
+    pub fn run(&self, options: Options) -> Result<Outcome> {
         let mut lockstep = Lockstep::new(&self.die)?;
-        lockstep.skip_waits(skip_waits);
+        lockstep.skip_waits(!options.no_skip);
+        lockstep.alone = options.alone;
+        lockstep.bins = options.cover.then(Box::default);
         let mut session = Session::new(Host::unpowered(lockstep));
         let (mut starts, mut verdict) = (Vec::new(), Ok(()));
         for index in 0..self.script.lines.len() {
-            if let Some((path, _)) = waves.filter(|&(_, first)| first == index) {
+            if let Some((path, _)) = options.waves.filter(|&(_, first)| first == index) {
                 session.host.lockstep().start_waves(path)?;
             }
             starts.push(session.host.lockstep().counts().compared);
@@ -58,30 +67,29 @@ impl Test {
                 break;
             }
         }
-        session.host.lockstep().finish_waves()?;
-        let (counts, line) = (session.host.lockstep().counts(), starts.len().checked_sub(1));
-        match (verdict, line) {
-            (Err(failure), Some(line)) if matches!(failure.cause, Cause::Refused(_)) => {
+        let lockstep = session.host.lockstep();
+        lockstep.finish_waves()?;
+        let (counts, line) = (lockstep.counts(), starts.len() - 1);
+        match verdict {
+            Err(failure) if matches!(failure.cause, Cause::Refused(_)) => {
                 Err(crate::error::Error::from(failure).at_line(&self.source, self.script.lines[line].number))
             }
-            (verdict, _) => Ok(Outcome {
+            verdict => Ok(Outcome {
                 failure: verdict.err(),
                 line,
                 lead_line: starts
                     .partition_point(|start| start + LEAD_CYCLES <= counts.compared)
                     .saturating_sub(1),
                 counts,
+                bins: lockstep.bins.take(),
             }),
         }
     }
 
-    /// The failure, the line that met it, and the command that meets it again.
-    pub fn report(&self, outcome: &Outcome) -> Option<String> {
-        let mut report = format!("FAIL {}: {}", self.name, outcome.failure.as_ref()?);
-        if let Some(Line { number, step }) = outcome.line.map(|index| &self.script.lines[index]) {
-            report += &format!("\n  line       {}:{number}: {step}", self.source);
-        }
-        Some(report + &format!("\n  reproduce  wordline verify {}", self.arguments))
+    /// The line at which `outcome` ended, with its place.
+    pub fn last_line(&self, outcome: &Outcome) -> String {
+        let Line { number, step } = &self.script.lines[outcome.line];
+        format!("{}:{number}: {step}", self.source)
     }
 }
 

@@ -1,0 +1,16 @@
+//! `wordline layout`.
+
+use std::path::PathBuf;
+
+use super::common::print;
+use crate::error::Result;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A VCD that --vcd wrote. A layout that you have saved from a viewer is kept
+    vcd: PathBuf,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    crate::verify::layout::write(&args.vcd)?.iter().try_for_each(|path| print(path.display()))
+}

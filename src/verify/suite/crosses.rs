@@ -1,0 +1,105 @@
+//! Scripts that walk a whole cross, too long to write out.
+
+use crate::onfi::Opcode;
+
+/// Writes a script, with its `die` line.
+type Generator = fn() -> String;
+
+pub const SCRIPTS: [(&str, Generator); 3] = [
+    ("every-command", every_command),
+    ("every-interruption", every_interruption),
+    ("every-plane", every_plane),
+];
+
+const PROGRAM: &str = "cmd 80; page 0/1/0; write r1*4";
+const ERASE: &str = "cmd 60; row 0/1; cmd d0";
+
+fn script(die: &str, parts: impl Iterator<Item = String>) -> String {
+    parts.fold(format!("die {die}"), |text, part| text + "\n" + &part.replace("; ", "\n"))
+}
+
+/// Each opcode in each state of the decoder, and while the die is busy, in the background, paused or protected.
+fn every_command() -> String {
+    let mut settings: Vec<String> =
+        ["power-cycle", "wait", "cmd ef; addr 01", PROGRAM, "wp 0"].map(str::to_owned).into();
+    settings.extend(
+        ["00", "05", "06", "80", "60", "78", "90", "ec", "ed", "ee", "ef"]
+            .map(|opcode| format!("cmd {opcode}")),
+    );
+    settings.extend(["cmd 85", "cmd 15; wait"].map(|rest| format!("{PROGRAM}; {rest}")));
+    settings.extend(["sleep 1", "sleep 500; cmd b0; wait"].map(|rest| format!("{ERASE}; {rest}")));
+    let opcodes = || Opcode::NAMES.iter().map(|&(opcode, _)| opcode).chain([0x42]);
+    let parts = settings.iter().flat_map(|setting| {
+        opcodes().map(move |opcode| format!("{setting}; cmd {opcode:02x}; read 1; wp 1; cmd ff; wait"))
+    });
+    // The fastest clock that mode 0 allows keeps the many resets short.
+    let parts = ["allow all; start".to_owned()].into_iter().chain(parts);
+    script("tiny die.clock_ps=13333 die.interface.timing_mode=0", parts.chain([usable()]))
+}
+
+/// A reset, a suspend, WP# and a power loss in each phase.
+fn every_interruption() -> String {
+    let (program, pause) = (format!("{PROGRAM}; cmd 10"), "until phase = PROGRAM_PULSE; cmd b0; wait");
+    let jobs = [
+        ("wait".to_owned(), "b1", "IDLE"),
+        ("wait".into(), "ff", "RESET"),
+        ("cmd ec; addr 00".into(), "70", "PARAMETER"),
+        ("cmd ed; addr 00".into(), "70", "REGISTER"),
+        ("wait".into(), "10", "REFUSE"),
+        ("cmd 00; page 0/1/0".into(), "30", "DECODE READ_SETUP READ_SENSE READ_RECOVER FETCH"),
+        (PROGRAM.into(), "10", "STORE PROGRAM_CHECK PRECHARGE PASS PROGRAM_PULSE PROGRAM_VERIFY"),
+        ("cmd 60; row 0/1".into(), "d0", "ERASE_SETUP ERASE_PULSE DISCHARGE ERASE_VERIFY"),
+        (ERASE.into(), "b0", "SUSPEND"),
+        (format!("{program}; {pause}"), "b1", "RESUME RESUME_PASS"),
+        (format!("{ERASE}; cmd b0; wait"), "b1", "RESUME"),
+    ];
+    let mut parts = vec!["allow all; start".to_owned()];
+    for (setting, confirm, phases) in jobs {
+        for phase in phases.split(' ') {
+            for (held, blow) in [
+                ("ff", "pins 1 we_n=1"),
+                ("b0", "pins 1 we_n=1"),
+                ("70", "pins 1 wp_n=0"),
+                ("70", "power-cycle"),
+            ] {
+                // WE# waits low, so that the second command can land in a phase of two cycles.
+                parts.push(format!(
+                    "{setting}; pins 2 cle=1 ale=0 we_n=0 dq={confirm}; pins 1 we_n=1; pins 1 we_n=0 dq={held}; \
+                     until phase = {phase}; {blow}; sleep 2us; wp 1; start"
+                ));
+            }
+        }
+    }
+    script("tiny", parts.into_iter().chain([usable()]))
+}
+
+/// Each partial block of the deepest tree on all four planes, between pages that must stay.
+fn every_plane() -> String {
+    let parts = (1..=255_u32).map(|index| {
+        let size = 128 >> index.ilog2();
+        let (first, plane) = (index * size - 128, index % 4);
+        let erase: Vec<String> =
+            (0..4).map(|plane| format!("cmd 60; row {plane}/{index}; addr {index:02x}")).collect();
+        let pages = [first, first + size - 1, (first + size) % 128, (first + 127) % 128];
+        let program = pages.map(|page| format!("program {plane}/{index}/{page} 00"));
+        let read = pages.map(|page| {
+            let byte = if (first..first + size).contains(&page) { "ff" } else { "00" };
+            format!("read-page {plane}/{index}/{page} 1 = {byte}")
+        });
+        let distinct = program.iter().enumerate().filter(|&(at, line)| !program[..at].contains(line));
+        let program: Vec<&str> = distinct.map(|(_, line)| line.as_str()).collect();
+        format!(
+            "{}; {}; cmd d0; wait; status = e0; {}",
+            program.join("; "),
+            erase.join("; cmd d1; "),
+            read.join("; ")
+        )
+    });
+    let die = "tiny die.layers=128 die.strings=1 die.bits_per_cell=1 die.features.fsp=false die.blocks=256 \
+               die.partial_erase_depth=7 die.phases.erase_pulse_ns=[90,80,70,60,50,40,30,20]";
+    script(die, ["start".to_owned()].into_iter().chain(parts))
+}
+
+fn usable() -> String {
+    "allow none; erase 0/2; program 0/2/0 r2*16; status = e0; read-page 0/2/0 16 = r2*16".into()
+}
