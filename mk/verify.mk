@@ -16,7 +16,7 @@ coverage: coverage-build ## run the regression for line, toggle and functional c
 	$(TARGET)/coverage/wordline verify --coverage $(ARGS)
 
 formal: $(call tool,yosys) ## prove the properties in testbenches/formal/; P=NAME for one
-	$(FLOW) flow/formal.py --work $(TARGET)/formal $(P)
+	$(FLOW) flow/formal.py --work $(TARGET)/formal $(P) $(ARGS)
 
 mutate: verilator $(call tool,yosys) ## plant MUTANTS faults in the RTL, and list those that the regression misses
 	$(FLOW) flow/mutate.py plant --work $(TARGET)/mutants $(if $(MUTANTS),--count $(MUTANTS)) $(if $(SEED),--seed $(SEED))

@@ -29,13 +29,13 @@ module nand_identification
 
   function automatic logic [7:0] id_byte(logic [2:0] index);
     case (index)
-      3'd0: return MakerCode;
-      3'd1: return DeviceCode;
-      3'd2: return 8'(geometry_i.bits);
-      3'd3: return 8'd1 << geometry_i.plane_bits;
-      3'd4: return geometry_i.layers;
-      3'd5: return 8'(geometry_i.strings);
-      default: return '0;
+      3'd0: id_byte = MakerCode;
+      3'd1: id_byte = DeviceCode;
+      3'd2: id_byte = 8'(geometry_i.bits);
+      3'd3: id_byte = 8'd1 << geometry_i.plane_bits;
+      3'd4: id_byte = geometry_i.layers;
+      3'd5: id_byte = 8'(geometry_i.strings);
+      default: id_byte = '0;
     endcase
   endfunction
 

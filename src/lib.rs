@@ -15,6 +15,7 @@ pub mod report;
 mod shard;
 pub mod signals;
 pub mod ssd;
+mod sweep;
 pub mod text;
 pub mod timing;
 pub mod trace;

@@ -40,6 +40,11 @@ pub fn json(body: &impl Serialize) -> Result<String> {
     json.map_err(|cause| Error::check(format!("cannot write JSON: {cause}")))
 }
 
+/// The first 16 hex digits of a hash.
+pub fn short_hex(hash: sha2::Sha256) -> String {
+    sha2::Digest::finalize(hash)[..8].iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
 /// Reads back what [`json`] wrote. `maker` names the command that writes such a file.
 pub fn read_json<T: DeserializeOwned>(path: &Path, maker: &str) -> Result<T> {
     let refuse = |cause: String| {

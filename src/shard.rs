@@ -20,8 +20,13 @@ impl Shard {
     pub const WHOLE: Self = Self { index: 1, count: 1 };
     const MAX_COUNT: u32 = 100_000;
 
+    /// The shard of the same run that takes `job`.
+    pub fn owner(self, job: usize) -> Self {
+        Self { index: (job % self.count as usize) as u32 + 1, ..self }
+    }
+
     pub fn takes(self, job: usize) -> bool {
-        job % self.count as usize + 1 == self.index as usize
+        self.owner(job) == self
     }
 
     /// Fails unless `shards`, each with the file that it came from, are one run's, once each.

@@ -1,5 +1,5 @@
 use crate::ftl::Scheme;
-use crate::ssd::testing::{Case, Listed, timing};
+use crate::ssd::testing::{Case, Listed};
 use crate::ssd::{RunResult, Simulation};
 use crate::timing::BusyTimes;
 use crate::units::Nanos;
@@ -14,9 +14,10 @@ fn audited(overrides: &str, seed: u64, tamper: fn(&mut BusyTimes)) -> RunResult 
     let mut case =
         (seed..).find_map(|seed| Case::new(page, &format!("{EVERY_FEATURE} {overrides}"), seed)).unwrap();
     case.requests.truncate(200);
-    let mut table = timing(&case.profile.die);
+    let mut table = crate::timing::TimingTable::measure(&case.profile.die).unwrap();
     tamper(&mut table.busy);
-    let simulation = Simulation::of_scheme(case.profile, page).unwrap().timings(vec![table]);
+    let mut simulation = Simulation::of_scheme(case.profile, page).unwrap();
+    simulation.timings = Some(vec![table]);
     simulation.queue_depth(Some(4)).audit(true).run(&mut Listed(case.requests.into_iter())).unwrap()
 }
 

@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::path::Path;
 
 use serde::Serialize;
 
@@ -23,6 +24,15 @@ impl DieArgs {
     pub fn load(&self) -> Result<DieProfile> {
         DieProfile::load(&self.die, &self.overrides)
     }
+}
+
+pub fn refuse_overwrite<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
+    let Ok(existing) = output.canonicalize() else { return Ok(()) };
+    if inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == existing)) {
+        let error = Error::input("this file is an input of the run").at(output.display());
+        return Err(error.mend("give the output another name"));
+    }
+    Ok(())
 }
 
 /// Writes a line of results. A reader that has left, as `head` does, is no error.

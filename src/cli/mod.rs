@@ -2,24 +2,36 @@
 
 mod bus;
 mod common;
+mod compare;
 mod decode;
 mod layout;
+mod merge;
 mod show;
 mod sim;
 mod source;
+mod sweep;
 mod timing;
 mod trace;
 mod verify;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::error::ErrorKind;
 
+const VERSION: &str = concat!(
+    env!("CARGO_PKG_VERSION"),
+    " (Verilator ",
+    env!("WORDLINE_VERILATOR"),
+    ", RTL ",
+    env!("WORDLINE_RTL_HASH"),
+    ")"
+);
+
 /// A verification bench for 3D NAND flash, from RTL in lockstep to an SSD's FTL.
 #[derive(Parser)]
-#[command(name = "wordline", version)]
+#[command(name = "wordline", version = VERSION)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -43,6 +55,14 @@ enum Command {
     Trace(trace::Args),
     /// Run a trace or a synthetic workload through an FTL
     Sim(Box<sim::Args>),
+    /// Run one trace or workload through several FTLs, and compare them
+    Compare(Box<compare::Args>),
+    /// Run a plan of drives, FTLs, traces and keys on all cores
+    Sweep(sweep::Args),
+    /// Join the shards of a sweep, or of a regression
+    Merge(merge::Args),
+    /// Print a shell's completion script
+    Completions { shell: clap_complete::Shell },
 }
 
 /// Runs the command that the process's arguments name.
@@ -56,6 +76,14 @@ pub fn main() -> ExitCode {
         Command::Decode(args) => decode::run(&args),
         Command::Trace(args) => trace::run(&args),
         Command::Sim(args) => sim::run(&args),
+        Command::Compare(args) => compare::run(&args),
+        Command::Sweep(args) => sweep::run(&args),
+        Command::Merge(args) => merge::run(&args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "wordline", &mut script);
+            common::print(String::from_utf8_lossy(&script))
+        }
     };
     let Err(error) = result else { return ExitCode::SUCCESS };
     common::note(format_args!("error: {error}"));

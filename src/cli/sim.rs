@@ -7,10 +7,10 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::common::{note, print, print_json};
+use super::common::{note, print, print_json, refuse_overwrite};
 use super::source::SourceArgs;
 use crate::audit::Window;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::profile::drive::DriveProfile;
 use crate::report::Summary;
 use crate::ssd::results::Ending;
@@ -83,7 +83,7 @@ fn ftl_help() -> String {
 pub fn run(args: &Args) -> Result<()> {
     let (spec, profile) = (args.source.spec()?, args.drive.load()?);
     for output in args.log.iter().chain(&args.vcd) {
-        refuse_overwrite(output, [spec.trace(), Some(Path::new(&args.drive.drive))])?;
+        refuse_overwrite(output, spec.trace().into_iter().chain([Path::new(&args.drive.drive)]))?;
     }
     let capacity = profile.capacity_bytes();
     let mut simulation = args.drive.simulation(profile, &args.ftl)?.log_requests(args.log.clone());
@@ -101,16 +101,6 @@ pub fn run(args: &Args) -> Result<()> {
     if result.ending == Ending::Interrupted {
         note("interrupted: the results are partial");
         std::process::exit(INTERRUPTED);
-    }
-    Ok(())
-}
-
-fn refuse_overwrite(output: &Path, inputs: [Option<&Path>; 2]) -> Result<()> {
-    let Ok(existing) = output.canonicalize() else { return Ok(()) };
-    if inputs.into_iter().flatten().any(|input| input.canonicalize().is_ok_and(|input| input == existing)) {
-        return Err(Error::input("this file is an input of the run")
-            .at(output.display())
-            .mend("give the output another name"));
     }
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::common::{note, print, print_json};
+use super::common::{note, print, print_json, refuse_overwrite};
 use crate::error::{Error, Result};
 use crate::output;
 use crate::shard::Shard;
@@ -53,13 +53,16 @@ pub struct Args {
 pub struct Outputs {
     /// Write the tests' results as JUnit XML
     #[arg(long, value_name = "FILE")]
-    junit: Option<PathBuf>,
+    pub junit: Option<PathBuf>,
     /// Print one JSON document
     #[arg(long)]
-    json: bool,
+    pub json: bool,
 }
 
 pub fn run(args: &Args) -> Result<()> {
+    for output in args.vcd.iter().chain(&args.outputs.junit) {
+        refuse_overwrite(output, args.scripts.iter().chain(&args.die).map(std::path::Path::new))?;
+    }
     let regression = Regression {
         selection: Selection {
             scripts: args.scripts.clone(),

@@ -62,6 +62,10 @@ impl<K: Copy + Eq + Hash, V: Copy> Lru<K, V> {
         Some(value)
     }
 
+    pub fn oldest(&self) -> Option<(K, V)> {
+        self.nodes.get(self.oldest as usize).map(|node| (node.key, node.value))
+    }
+
     pub fn pop_oldest(&mut self) -> Option<(K, V)> {
         let key = self.nodes.get(self.oldest as usize)?.key;
         self.remove(key).map(|value| (key, value))

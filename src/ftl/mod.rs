@@ -1,10 +1,17 @@
 //! The flash translation layers, and their register.
-#![allow(dead_code, reason = "parts of the FTL interface wait for the schemes that use them")]
 
+mod centaur;
+mod fgm;
 mod lru;
+mod merge;
 mod page;
 mod paged;
+mod paragc;
+mod ppb;
+mod region;
 mod scheme;
+mod subftl;
+mod units;
 
 pub(crate) use scheme::Scheme;
 
@@ -12,6 +19,18 @@ pub(crate) use scheme::Scheme;
 #[rustfmt::skip]
 const SCHEMES: &[&Scheme] = &[
     &page::PAGE,
+    &merge::NFTL,
+    &merge::NFTL_PEN,
+    &merge::SUPERBLOCK,
+    &merge::SUPERBLOCK_PEN,
+    &paragc::GC_Z,
+    &paragc::PARAGC,
+    &paragc::PARAGC_EXACT,
+    &ppb::PPB,
+    &ppb::PARAGC_PPB,
+    &fgm::FGM,
+    &subftl::SUBFTL,
+    &centaur::CENTAUR,
 ];
 
 /// Each FTL's name, and what it is in a line.

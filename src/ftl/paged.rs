@@ -22,6 +22,10 @@ pub(crate) trait PageFtl {
     fn fill(&mut self, _pages: u32, _flash: &mut Flash) -> Outcome<u32> {
         Ok(0)
     }
+    /// As [`Ftl::settling_writes`].
+    fn settling_writes(&self) -> u64 {
+        u64::MAX
+    }
     fn reset_statistics(&mut self) {}
     fn report(&self, _extras: &mut Extras) {}
 }
@@ -124,7 +128,7 @@ impl<F: PageFtl + 'static> Paged<F> {
             page_bytes,
             capacity: (buffer.bytes / u64::from(page_bytes)) as usize,
             write_back: buffer.mode == BufferMode::WriteBack,
-            flush_after: (buffer.flush_s > 0).then(|| Nanos(u64::from(buffer.flush_s) * 1_000_000_000)),
+            flush_after: buffer.flush_after(),
             dirty: Lru::default(),
             clean: Lru::default(),
         })
@@ -223,6 +227,10 @@ impl<F: PageFtl + 'static> Ftl for Paged<F> {
 
     fn fill(&mut self, end: Grain, flash: &mut Flash) -> Outcome<Grain> {
         Ok(LogicalPage(self.ftl.fill(end.0 / SEGMENTS as u32, flash)?).first_grain())
+    }
+
+    fn settling_writes(&self) -> u64 {
+        self.ftl.settling_writes()
     }
 
     fn reset_statistics(&mut self) {

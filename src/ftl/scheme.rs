@@ -12,6 +12,8 @@ pub(crate) struct Scheme {
     pub needs: &'static [Need],
     /// The most logical pages that it can serve on this drive, whatever is written. This sets its least spare.
     pub most_pages: fn(&DriveProfile) -> u64,
+    /// The most that the simulator holds for it, for each page of flash. Sweeps budget memory by this.
+    pub bytes_per_page: u64,
     /// Remarks on a drive that it can run on but gains nothing from.
     pub notes: fn(&DriveProfile) -> Vec<String>,
     pub build: fn(&DriveProfile, &Flash) -> Box<dyn Ftl>,

@@ -2,8 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::schemes::{Centaur, Nftl, ParaGc, Pen, Ppb, SubFtl, Superblock};
 use super::{DieProfile, Kind, Settings};
 use crate::error::Result;
+use crate::units::Nanos;
 
 /// A whole drive. `docs/drives.md` explains each key.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -24,6 +26,27 @@ pub struct DriveProfile {
     /// The write buffer.
     #[serde(default)]
     pub buffer: Buffer,
+    /// M-Merge.
+    #[serde(default)]
+    pub pen: Pen,
+    /// NFTL.
+    #[serde(default)]
+    pub nftl: Nftl,
+    /// Superblock FTL.
+    #[serde(default)]
+    pub superblock: Superblock,
+    /// ParaGC and GC-Z.
+    #[serde(default)]
+    pub paragc: ParaGc,
+    /// PPB.
+    #[serde(default)]
+    pub ppb: Ppb,
+    /// subFTL.
+    #[serde(default)]
+    pub subftl: SubFtl,
+    /// Centaur.
+    #[serde(default)]
+    pub centaur: Centaur,
     /// The die.
     pub die: DieProfile,
     /// A second kind of die.
@@ -197,6 +220,12 @@ pub struct Buffer {
     pub flush_s: u32,
 }
 
+impl Buffer {
+    pub(crate) fn flush_after(&self) -> Option<Nanos> {
+        (self.flush_s > 0).then(|| Nanos(u64::from(self.flush_s) * 1_000_000_000))
+    }
+}
+
 /// When a buffered write goes to the flash.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -224,6 +253,11 @@ impl DriveProfile {
         let first = layout.die_count.unwrap_or(layout.channels * layout.chips * layout.dies);
         let second = self.die2.iter().map(|die| (die, layout.die2_count));
         std::iter::once((&self.die, first)).chain(second).filter(|&(_, count)| count > 0)
+    }
+
+    /// Planes of the first kind of die.
+    pub(crate) fn planes(&self) -> u32 {
+        self.kinds().next().map_or(0, |(die, count)| count * die.planes)
     }
 
     /// Data bytes in all the dies.

@@ -38,7 +38,8 @@ impl DriveProfile {
         self.validate_second_kind(settings)?;
         self.validate_size(settings)?;
         self.validate_shares(settings)?;
-        self.validate_controller(settings)
+        self.validate_controller(settings)?;
+        self.validate_schemes(settings)
     }
 
     fn validate_counts(&self, settings: &Settings) -> Result<()> {

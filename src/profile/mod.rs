@@ -5,6 +5,7 @@ mod die_limits;
 pub mod drive;
 mod drive_limits;
 pub mod presets;
+pub mod schemes;
 mod settings;
 
 pub use die::{DieProfile, Features, Interface, Phases};

@@ -162,8 +162,13 @@ impl Flash {
 
     /// For [`super::Ftl::fill`]: page `n` of the first `pages` of `block` holds a run of grains from `first + n × stride`.
     pub fn preload(&mut self, block: Block, pages: u32, first: Grain, stride: u32) {
+        self.preload_in_runs(block, pages, first, stride, (1, 0));
+    }
+
+    /// The same with `stride` between runs of pages. `run` is their length, and the grains between their pages.
+    pub fn preload_in_runs(&mut self, block: Block, pages: u32, first: Grain, stride: u32, run: (u32, u32)) {
         if let Some(tracker) = &mut self.tracker {
-            tracker.shadow.preload(block, pages, first, stride);
+            tracker.shadow.preload(block, pages, first, stride, run);
         }
     }
 

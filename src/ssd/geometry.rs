@@ -67,7 +67,6 @@ pub(crate) struct DieSite {
     /// Index into [`Geometry::kinds`].
     pub kind: usize,
     pub channel: u32,
-    pub planes: Range<u32>,
 }
 
 #[derive(Clone, Debug)]
@@ -120,9 +119,8 @@ impl Geometry {
         let (first_die, first_plane, first_block) =
             (self.dies.len() as u32, self.planes.len() as u32, self.blocks());
         for id in first_die..first_die + count {
-            let plane = self.planes.len() as u32;
             let channel = channels.start + id % channels.len() as u32;
-            self.dies.push(DieSite { kind: self.kinds.len(), channel, planes: plane..plane + die.planes });
+            self.dies.push(DieSite { kind: self.kinds.len(), channel });
             for within_die in 0..die.planes {
                 let blocks = self.blocks()..self.blocks() + die.blocks;
                 self.plane_of_block.resize(blocks.end as usize, self.planes.len() as u16);

@@ -1,5 +1,4 @@
 //! The SSD model: host queue, channel and die scheduling, statistics and the data check.
-#![allow(dead_code, reason = "parts of the FTL interface wait for the schemes that use them")]
 
 mod complete;
 mod data;

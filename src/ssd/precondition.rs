@@ -36,7 +36,8 @@ impl Host {
         let rest = (preloaded.0 / LogicalPage(1).first_grain().0..pages).step_by(FILL_PAGES as usize);
         let steady = layout.precondition == Precondition::Steady && pages > 0;
         let raw_pages = f64::from(geometry.logical_pages) / (1.0 - layout.spare);
-        let overwrites = if steady { (STEADY_PASSES * raw_pages) as u64 } else { 0 };
+        let overwrites =
+            if steady { self.ftl.settling_writes().min((STEADY_PASSES * raw_pages) as u64) } else { 0 };
         let total = rest.len() as u64 + overwrites;
         // Its own stream, so that a workload with the same seed does not repeat these addresses.
         let mut random = ChaCha8Rng::seed_from_u64(!seed);

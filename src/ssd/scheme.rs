@@ -45,6 +45,11 @@ pub(crate) trait Ftl {
         Ok(Grain(0))
     }
 
+    /// The most random writes that it needs to reach its steady state.
+    fn settling_writes(&self) -> u64 {
+        u64::MAX
+    }
+
     /// Preconditioning is over: the scheme's own counters start again from zero.
     fn reset_statistics(&mut self) {}
 

@@ -24,7 +24,7 @@ struct Cells {
 /// A block takes memory only once it is changed, so a large drive can be checked.
 #[derive(Clone, Debug)]
 enum Contents {
-    Preloaded { pages: u32, first: Grain, stride: u32 },
+    Preloaded { pages: u32, first: Grain, stride: u32, run: (u32, u32) },
     Changed(Arc<Cells>),
 }
 
@@ -37,21 +37,26 @@ pub(crate) struct Shadow {
 
 impl Shadow {
     pub(super) fn new(geometry: Arc<Geometry>) -> Self {
-        let erased = Contents::Preloaded { pages: 0, first: Grain(0), stride: 0 };
+        let erased = Contents::Preloaded { pages: 0, first: Grain(0), stride: 0, run: (1, 0) };
         Self { blocks: vec![erased; geometry.blocks() as usize], geometry }
     }
 
-    pub(super) fn preload(&mut self, block: Block, pages: u32, first: Grain, stride: u32) {
-        self.blocks[block.index()] = Contents::Preloaded { pages, first, stride };
+    pub(super) fn preload(&mut self, block: Block, pages: u32, first: Grain, stride: u32, run: (u32, u32)) {
+        self.blocks[block.index()] = Contents::Preloaded { pages, first, stride, run };
     }
 
     pub fn page(&self, at: PhysicalPage) -> ShadowPage {
         match self.blocks[at.block.index()] {
             Contents::Changed(ref cells) => cells.pages[at.page as usize],
-            Contents::Preloaded { pages, first, stride } if at.page < pages => {
+            Contents::Preloaded { pages, first, stride, run: (length, step) } if at.page < pages => {
                 let grains = self.geometry.kind_of(at.block).grains_per_page;
                 let grain = |segment: usize| {
-                    Grain(first.0 + at.page * stride + segment as u32 * grains / SEGMENTS as u32)
+                    Grain(
+                        first.0
+                            + at.page / length * stride
+                            + at.page % length * step
+                            + segment as u32 * grains / SEGMENTS as u32,
+                    )
                 };
                 let mut condition = PageCondition::default();
                 condition.program(ALL_SEGMENTS, Nanos(0));

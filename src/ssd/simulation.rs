@@ -14,6 +14,7 @@ use super::{Block, Flash, Geometry, RunResult, Stop};
 use crate::audit::{Audit, Window};
 use crate::error::{Error, Result};
 use crate::ftl::Scheme;
+use crate::profile::DieProfile;
 use crate::profile::drive::DriveProfile;
 use crate::timing::TimingTable;
 use crate::trace::{RequestSource, SourceSummary};
@@ -53,7 +54,8 @@ pub struct Simulation {
     check: bool,
     audit: Option<Audit>,
     log: Option<PathBuf>,
-    timings: Option<Vec<TimingTable>>,
+    /// Tests plant wrong tables here.
+    pub(crate) timings: Option<Vec<TimingTable>>,
     observers: Vec<Box<dyn Observer>>,
 }
 
@@ -115,14 +117,19 @@ impl Simulation {
         Self { log, ..self }
     }
 
-    /// Uses tables measured already, one for each kind of die.
-    pub(crate) fn timings(self, timings: Vec<TimingTable>) -> Self {
-        Self { timings: Some(timings), ..self }
-    }
-
     pub(crate) fn observe(mut self, observer: Box<dyn Observer>) -> Self {
         self.observers.push(observer);
         self
+    }
+
+    /// An upper estimate of the memory that the run needs.
+    pub(crate) fn memory_bytes(&self) -> u64 {
+        // The shadow page, and the versions of its grains.
+        let checked = if self.check || self.audit.is_some() { 136 } else { 0 };
+        let pages = |(die, count): (&DieProfile, u32)| {
+            u64::from(count) * u64::from(die.planes * die.blocks) * u64::from(die.pages_per_block())
+        };
+        (64 << 20) + self.profile.kinds().map(pages).sum::<u64>() * (self.scheme.bytes_per_page + checked)
     }
 
     /// Runs every request. Mismatches and a worn-out drive are in the result: see [`RunResult::failure`].

@@ -1,18 +1,19 @@
 //! Test support for every FTL: hand-made request lists, and the controller's property test.
 
-use std::sync::Mutex;
+use std::cell::RefCell;
+use std::rc::Rc;
 
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::observer::{Access, Execution, Observer, Step};
 use super::results::Ending;
-use super::{RunResult, Simulation};
+use super::shadow::Shadow;
+use super::{Geometry, RunResult, Simulation};
 use crate::error::Result;
 use crate::ftl::Scheme;
-use crate::profile::DieProfile;
 use crate::profile::drive::DriveProfile;
-use crate::timing::TimingTable;
 use crate::trace::{Request, RequestKind, RequestSource, SourceSummary};
 use crate::units::Nanos;
 
@@ -30,6 +31,27 @@ impl RequestSource for Listed {
     }
 }
 
+/// Keeps each page that is programmed, in order.
+#[derive(Clone, Default)]
+pub struct Programs(pub Rc<RefCell<Vec<Access>>>);
+
+impl Observer for Programs {
+    fn start(&mut self, _: &Geometry, _: &Shadow) -> Result<()> {
+        Ok(())
+    }
+
+    fn execute(&mut self, execution: &Execution) -> Result<()> {
+        if matches!(execution.step, Step::Program { .. }) {
+            self.0.borrow_mut().extend(execution.accesses);
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self, _: &mut RunResult) -> Result<()> {
+        Ok(())
+    }
+}
+
 pub fn request(kind: RequestKind, arrival_ns: u64, offset: u64, bytes: u32) -> Request {
     Request { arrival: Nanos(arrival_ns), offset, bytes, kind, sync: false }
 }
@@ -40,24 +62,10 @@ pub fn drive(preset: &str, overrides: &str) -> DriveProfile {
     DriveProfile::load(preset, &overrides.split_whitespace().map(String::from).collect::<Vec<_>>()).unwrap()
 }
 
-/// The measured table of a die, kept for other tests whose die differs at most in its block count.
-pub fn timing(die: &DieProfile) -> TimingTable {
-    static MEASURED: Mutex<Vec<(DieProfile, TimingTable)>> = Mutex::new(Vec::new());
-    let (mut key, mut measured) = (die.clone(), MEASURED.lock().unwrap());
-    key.blocks = 8;
-    if let Some((_, table)) = measured.iter().find(|(other, _)| *other == key) {
-        return table.clone();
-    }
-    let table = TimingTable::measure(&key).unwrap();
-    measured.push((key, table.clone()));
-    table
-}
-
 /// A checked simulation.
 #[track_caller]
 pub fn simulation(profile: &DriveProfile, scheme: &'static Scheme) -> Simulation {
-    let timings = profile.kinds().map(|(die, _)| timing(die)).collect();
-    Simulation::of_scheme(profile.clone(), scheme).unwrap().timings(timings).check(true)
+    Simulation::of_scheme(profile.clone(), scheme).unwrap().check(true)
 }
 
 /// Runs `requests` with the data check, whatever it finds.

@@ -89,6 +89,12 @@ impl SourceSpec {
         self.trace.as_deref()
     }
 
+    /// The same options, for this file.
+    #[must_use]
+    pub fn with_trace(self, path: impl Into<PathBuf>) -> Self {
+        Self { trace: Some(path.into()), ..self }
+    }
+
     /// The same source with a relative path taken from `folder`, as a plan's paths are.
     #[must_use]
     pub fn relative_to(mut self, folder: &Path) -> Self {

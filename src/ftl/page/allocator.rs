@@ -14,8 +14,8 @@ pub(crate) struct Allocator {
 }
 
 impl Allocator {
-    pub fn new(allocation: Allocation, geometry: &Geometry) -> Self {
-        let stripe = geometry.stripe(0).into_iter().map(|plane| (plane, geometry.planes[plane.index()].die));
+    pub fn new(allocation: Allocation, geometry: &Geometry, planes: &[PlaneId]) -> Self {
+        let stripe = planes.iter().map(|&plane| (plane, geometry.planes[plane.index()].die));
         Self { allocation, stripe: stripe.collect(), next: 0 }
     }
 

@@ -1,7 +1,7 @@
 //! Garbage collection and static wear levelling: both empty a block and erase it.
 
 use super::{Move, Origin, PageMapped, Placement, Relocation};
-use crate::ssd::{Block, Cause, Data, Flash, LogicalPage, OpId, Outcome, PhysicalPage, PlaneId};
+use crate::ssd::{Block, Cause, Data, Flash, OpId, Outcome, PhysicalPage, PlaneId};
 use crate::units::PartialBlock;
 
 impl<P: Placement, R: Relocation> PageMapped<P, R> {
@@ -20,11 +20,10 @@ impl<P: Placement, R: Relocation> PageMapped<P, R> {
         if self.space.needs_gc(plane) {
             return self.space.victim(plane, self.victim).map(|block| (block, Cause::Gc));
         }
-        let table = self.erase_tables.get_mut(plane.index()).filter(|_| !flash.is_preconditioning())?;
-        let first = flash.geometry().planes[plane.index()].blocks.start;
-        let movable =
-            |block| self.space.is_full(Block(first + block)) && !flash.wear().is_worn(Block(first + block));
-        table.cold_block(movable).map(|block| (Block(first + block), Cause::Levelling))
+        self.erase_tables
+            .get_mut(plane.index())?
+            .cold_block(&self.space, flash)
+            .map(|block| (block, Cause::Levelling))
     }
 
     fn empty(&mut self, home: PlaneId, victim: Block, cause: Cause, flash: &mut Flash) -> Outcome {
@@ -36,13 +35,14 @@ impl<P: Placement, R: Relocation> PageMapped<P, R> {
         let (mut landing, mut group) = (Vec::new(), Vec::new());
         for planned in moves {
             let (Move { page, from, plane: wanted }, to) = (planned, self.remap(planned, home)?);
+            let data = self.relocation.contents(page);
             if self.copy_group > 1 {
-                group.push((flash.read(from, Data::page(page), &[]), to, page));
+                group.push((flash.read(from, data, &[]), to, data));
                 if group.len() == self.copy_group || (to.page as usize + 1).is_multiple_of(self.copy_group) {
                     program_group(&mut group, &mut landing, flash);
                 }
             } else {
-                let copy = flash.copy(from, to, Data::page(page), &[]);
+                let copy = flash.copy(from, to, data, &[]);
                 landing.extend((wanted != home).then_some(copy));
             }
         }
@@ -69,6 +69,18 @@ impl<P: Placement, R: Relocation> PageMapped<P, R> {
         Ok(to)
     }
 
+    /// Takes a free block for a use outside the map, until [`Self::take_back`].
+    pub fn lend(&mut self, plane: PlaneId) -> Outcome<Block> {
+        self.space.lend(plane)
+    }
+
+    /// Erases a lent block.
+    pub fn take_back(&mut self, plane: PlaneId, block: Block, after: &[OpId], flash: &mut Flash) -> Outcome {
+        self.space.end_loan(plane);
+        self.erase(plane, block, after, flash);
+        self.collect(plane, flash)
+    }
+
     fn erase(&mut self, plane: PlaneId, victim: Block, after: &[OpId], flash: &mut Flash) {
         if flash.wear().is_worn(victim) {
             return self.space.retire(victim);
@@ -76,17 +88,13 @@ impl<P: Placement, R: Relocation> PageMapped<P, R> {
         flash.erase(victim, PartialBlock::WHOLE, after);
         self.space.release(victim, flash.wear().erases(victim));
         if let Some(table) = self.erase_tables.get_mut(plane.index()) {
-            table.record(victim.0 - flash.geometry().planes[plane.index()].blocks.start);
+            table.record(victim);
         }
     }
 }
 
 /// Programs pages that were read, all at once, so that a word line goes as one full sequence.
-fn program_group(
-    group: &mut Vec<(OpId, PhysicalPage, LogicalPage)>,
-    landing: &mut Vec<OpId>,
-    flash: &mut Flash,
-) {
+fn program_group(group: &mut Vec<(OpId, PhysicalPage, Data)>, landing: &mut Vec<OpId>, flash: &mut Flash) {
     let reads: Vec<OpId> = group.iter().map(|&(read, ..)| read).collect();
-    landing.extend(group.drain(..).map(|(_, to, page)| flash.program(to, Data::page(page), &reads)));
+    landing.extend(group.drain(..).map(|(_, to, data)| flash.program(to, data, &reads)));
 }

@@ -1,28 +1,29 @@
 //! The page map and its inverse, four bytes a page each.
 
-use super::Move;
+use super::{Move, Shape};
 use crate::ssd::{Block, Geometry, LogicalPage, PhysicalPage, PlaneId};
 
-/// Entries are one more than their value. A table of zeros is then empty, and takes no memory until it is written.
 pub(crate) struct PageMap {
-    /// The block above the page's bits.
+    /// One more than the block above the page's bits. Zeros are then empty, and take no memory until written.
     locations: Vec<u32>,
     /// Who was last written to each page. It is valid only while `locations` agrees, which spares every
     /// overwrite a cache miss.
     owners: Vec<u32>,
     page_bits: u32,
     pages_per_block: usize,
+    first_block: u32,
 }
 
 impl PageMap {
-    pub fn new(geometry: &Geometry) -> Self {
-        let kind = &geometry.kinds[0];
-        let pages_per_block = kind.profile.pages_per_block() as usize;
+    /// A map of `items` to the slots of `shape`, which stand in for pages.
+    pub fn new(geometry: &Geometry, shape: Shape, items: u32) -> Self {
+        let blocks = &geometry.kinds[shape.kind].blocks;
         Self {
-            locations: vec![0; geometry.logical_pages as usize],
-            owners: vec![0; kind.blocks.len() * pages_per_block],
-            page_bits: kind.profile.page_bits(),
-            pages_per_block,
+            locations: vec![0; items as usize],
+            owners: vec![0; blocks.len() * shape.slots as usize],
+            page_bits: shape.slots.next_power_of_two().ilog2(),
+            pages_per_block: shape.slots as usize,
+            first_block: blocks.start,
         }
     }
 
@@ -33,12 +34,12 @@ impl PageMap {
 
     #[inline]
     fn pack(&self, at: PhysicalPage) -> u32 {
-        (at.block.0 << self.page_bits | at.page) + 1
+        ((at.block.0 - self.first_block) << self.page_bits | at.page) + 1
     }
 
     #[inline]
-    fn owner(&mut self, at: PhysicalPage) -> &mut u32 {
-        &mut self.owners[at.block.index() * self.pages_per_block + at.page as usize]
+    fn first_owner(&self, block: Block) -> usize {
+        (block.0 - self.first_block) as usize * self.pages_per_block
     }
 
     #[inline]
@@ -49,7 +50,7 @@ impl PageMap {
     #[inline]
     pub fn get(&self, page: LogicalPage) -> Option<PhysicalPage> {
         let packed = self.entry(page).checked_sub(1)?;
-        Some(Block(packed >> self.page_bits).page(packed & ((1 << self.page_bits) - 1)))
+        Some(Block(self.first_block + (packed >> self.page_bits)).page(packed & ((1 << self.page_bits) - 1)))
     }
 
     #[inline]
@@ -63,7 +64,8 @@ impl PageMap {
     #[inline]
     pub fn insert(&mut self, page: LogicalPage, at: PhysicalPage) {
         self.locations[page.index()] = self.pack(at);
-        *self.owner(at) = page.0 + 1;
+        let place = self.first_owner(at.block) + at.page as usize;
+        self.owners[place] = page.0;
     }
 
     /// Maps consecutive pages across `blocks` until they are full.
@@ -73,21 +75,22 @@ impl PageMap {
         for (row, page) in rows.take(self.pages_per_block).zip(0..) {
             row.iter_mut().zip(&bottoms).for_each(|(location, bottom)| *location = bottom + page);
         }
-        for (block, owner) in blocks.iter().zip(first.0 + 1..) {
-            let owners = &mut self.owners[block.index() * self.pages_per_block..][..self.pages_per_block];
+        for (block, owner) in blocks.iter().zip(first.0..) {
+            let place = self.first_owner(*block);
+            let owners = &mut self.owners[place..][..self.pages_per_block];
             owners.iter_mut().zip(0..).for_each(|(entry, page)| *entry = owner + page * blocks.len() as u32);
         }
     }
 
     /// The valid pages of a full block, in its order, each bound for `plane`.
     pub fn residents(&self, block: Block, plane: PlaneId) -> Vec<Move> {
-        let owners = &self.owners[block.index() * self.pages_per_block..][..self.pages_per_block];
+        let owners = &self.owners[self.first_owner(block)..][..self.pages_per_block];
         // No branch depends on a look-up, so their cache misses overlap.
         let mut moves = vec![Move::default(); owners.len()];
         let mut count = 0;
         for (&owner, from) in owners.iter().zip((0..).map(|page| block.page(page))) {
-            moves[count] = Move { page: LogicalPage(owner - 1), from, plane };
-            count += usize::from(self.locations[owner as usize - 1] == self.pack(from));
+            moves[count] = Move { page: LogicalPage(owner), from, plane };
+            count += usize::from(self.locations[owner as usize] == self.pack(from));
         }
         moves.truncate(count);
         moves

@@ -7,22 +7,23 @@ mod map;
 mod policy;
 mod space;
 
-use self::allocator::Allocator;
-use self::levelling::EraseTable;
-use self::map::PageMap;
+pub(crate) use self::allocator::Allocator;
+pub(crate) use self::levelling::EraseTable;
+pub(crate) use self::map::PageMap;
 pub(crate) use self::policy::{InPlane, Move, OneStream, Origin, Placement, Relocation};
-pub(crate) use self::space::Space;
+pub(crate) use self::space::{Shape, Space};
 use super::paged::{PageFtl, PageWrite, Paged};
 use super::scheme::{Need, Scheme};
 use crate::profile::drive::{DriveProfile, Victim};
 use crate::ssd::results::Extras;
-use crate::ssd::{Data, Flash, Ftl, GrainMask, LogicalPage, Outcome, PlaneId};
+use crate::ssd::{Data, Flash, Ftl, GrainMask, LogicalPage, OpId, Outcome, PlaneId};
 
 pub(super) const PAGE: Scheme = Scheme {
     name: "page",
     summary: "page mapping, with GC inside each plane",
     needs: &[Need::ONE_KIND],
     most_pages: |profile| Space::most_pages(profile, 1),
+    bytes_per_page: 9,
     notes: |_| Vec::new(),
     build: |profile, flash| PageMapped::boxed(profile, flash, OneStream::new(flash), InPlane),
 };
@@ -39,8 +40,10 @@ pub(crate) struct PageMapped<P, R> {
     copy_group: usize,
     /// Planes that took pages from another's GC, and may now need their own.
     neighbours: Vec<PlaneId>,
+    /// The host's page reads in each quarter of a block, if the layers differ in speed.
+    reads_by_speed: Option<[u64; 4]>,
     placement: P,
-    relocation: R,
+    pub relocation: R,
 }
 
 impl<P: Placement + 'static, R: Relocation + 'static> PageMapped<P, R> {
@@ -50,35 +53,40 @@ impl<P: Placement + 'static, R: Relocation + 'static> PageMapped<P, R> {
 
     pub fn new(profile: &DriveProfile, flash: &Flash, placement: P, relocation: R) -> Self {
         let (geometry, die, controller) = (flash.geometry(), &profile.die, &profile.controller);
-        let threshold = profile.wear.static_threshold;
-        let levelled = geometry.kinds[0].planes.clone().filter(|_| threshold > 0);
+        let shape = Shape::pages(profile, 0);
         let by_word_line =
             controller.fsp && die.features.fsp && !(controller.copyback && die.features.copyback);
         Self {
-            map: PageMap::new(geometry),
-            space: Space::new(profile, flash, placement.open_blocks()),
-            allocator: Allocator::new(controller.allocation, geometry),
+            map: PageMap::new(geometry, shape, geometry.logical_pages),
+            space: Space::new(profile, flash, shape, placement.open_blocks()),
+            allocator: Allocator::new(controller.allocation, geometry, &geometry.stripe(0)),
             victim: profile.gc.victim,
-            erase_tables: levelled.map(|_| EraseTable::new(die.blocks, threshold)).collect(),
+            erase_tables: EraseTable::for_planes(profile, geometry),
             copy_group: if by_word_line { die.bits_per_cell as usize } else { 1 },
             neighbours: Vec::new(),
+            reads_by_speed: (die.layer_ratio > 1.0).then_some([0; 4]),
             placement,
             relocation,
         }
     }
 }
 
-impl<P: Placement, R: Relocation> PageFtl for PageMapped<P, R> {
+impl<P: Placement, R: Relocation> PageMapped<P, R> {
+    /// Reads grains of the page, if it is mapped.
     #[inline]
-    fn read(&mut self, page: LogicalPage, mask: GrainMask, flash: &mut Flash) {
-        let Some(at) = self.map.get(page) else { return };
-        flash.read(at, Data::page(page).only(mask), &[]);
-        self.placement.on_read(page, at);
-        self.relocation.on_read(page, at, flash);
+    pub fn fetch(&mut self, page: LogicalPage, mask: GrainMask, flash: &mut Flash) -> Option<OpId> {
+        let at = self.map.get(page)?;
+        self.placement.on_read(page);
+        self.relocation.on_read(page, mask, at, flash);
+        if let Some(reads) = &mut self.reads_by_speed {
+            reads[(4 * at.page / self.space.pages_per_block()) as usize] += 1;
+        }
+        Some(flash.read(at, Data::page(page).only(mask), &[]))
     }
 
-    #[inline]
-    fn write(&mut self, write: PageWrite, flash: &mut Flash) -> Outcome {
+    /// Writes a page, some of whose data comes from `reads` elsewhere. Gives its program.
+    #[inline(always)]
+    pub fn write_after(&mut self, write: PageWrite, reads: &[OpId], flash: &mut Flash) -> Outcome<OpId> {
         let old = self.map.remove(write.page);
         let rest = write.read_rest(old, flash);
         if let Some(old) = old {
@@ -88,8 +96,34 @@ impl<P: Placement, R: Relocation> PageFtl for PageMapped<P, R> {
         let origin = Origin::Host { request_bytes: write.request_bytes };
         let at = self.placement.place(write.page, origin, plane, &mut self.space)?;
         self.map.insert(write.page, at);
-        flash.program(at, write.data(), if write.kept == 0 { &[] } else { std::slice::from_ref(&rest) });
-        if self.space.needs_gc(plane) { self.collect(plane, flash) } else { Ok(()) }
+        let program = match (write.kept, reads) {
+            (0, _) => flash.program(at, write.data(), reads),
+            (_, []) => flash.program(at, write.data(), &[rest]),
+            _ => flash.program(at, write.data(), &[reads, &[rest]].concat()),
+        };
+        if self.space.needs_gc(plane) {
+            self.collect(plane, flash)?;
+        }
+        Ok(program)
+    }
+
+    pub fn forget(&mut self, page: LogicalPage) {
+        if let Some(old) = self.map.remove(page) {
+            self.space.invalidate(old.block);
+            self.placement.on_trim(page);
+        }
+    }
+}
+
+impl<P: Placement, R: Relocation> PageFtl for PageMapped<P, R> {
+    #[inline]
+    fn read(&mut self, page: LogicalPage, mask: GrainMask, flash: &mut Flash) {
+        self.fetch(page, mask, flash);
+    }
+
+    #[inline]
+    fn write(&mut self, write: PageWrite, flash: &mut Flash) -> Outcome {
+        self.write_after(write, &[], flash).map(drop)
     }
 
     #[inline]
@@ -98,10 +132,7 @@ impl<P: Placement, R: Relocation> PageFtl for PageMapped<P, R> {
     }
 
     fn trim(&mut self, page: LogicalPage, _: &mut Flash) {
-        if let Some(old) = self.map.remove(page) {
-            self.space.invalidate(old.block);
-            self.placement.on_trim(page);
-        }
+        self.forget(page);
     }
 
     /// Fills a block of every plane at a time, striped as ordinary writes would be.
@@ -132,6 +163,7 @@ impl<P: Placement, R: Relocation> PageFtl for PageMapped<P, R> {
 
     fn report(&self, extras: &mut Extras) {
         extras.set("mapping_bytes", self.map.table_bytes());
+        self.reads_by_speed.into_iter().for_each(|reads| extras.set("reads_by_layer_speed", reads));
         self.placement.report(extras);
         self.relocation.report(extras);
     }

@@ -2,7 +2,7 @@
 
 use super::Space;
 use crate::ssd::results::Extras;
-use crate::ssd::{Block, Flash, LogicalPage, Outcome, PhysicalPage, PlaneId};
+use crate::ssd::{Block, Data, Flash, GrainMask, LogicalPage, Outcome, PhysicalPage, PlaneId};
 
 /// Why a page is being placed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,7 +28,7 @@ pub(crate) trait Placement {
         plane: PlaneId,
         space: &mut Space,
     ) -> Outcome<PhysicalPage>;
-    fn on_read(&mut self, _page: LogicalPage, _at: PhysicalPage) {}
+    fn on_read(&mut self, _page: LogicalPage) {}
     fn on_trim(&mut self, _page: LogicalPage) {}
     fn reset_statistics(&mut self) {}
     fn report(&self, _extras: &mut Extras) {}
@@ -47,7 +47,12 @@ pub(crate) trait Relocation {
     /// `moves` has the pages in the victim's order, each bound for `home`. Change the planes, and the order if it
     /// matters. A page whose plane turns out to have no room stays at home.
     fn plan(&mut self, home: PlaneId, moves: &mut [Move], space: &Space, flash: &Flash);
-    fn on_read(&mut self, _page: LogicalPage, _at: PhysicalPage, _flash: &Flash) {}
+    /// What a copy of the page must carry: less than all of it, if some grains have newer copies outside the map.
+    #[inline]
+    fn contents(&self, page: LogicalPage) -> Data {
+        Data::page(page)
+    }
+    fn on_read(&mut self, _page: LogicalPage, _mask: GrainMask, _at: PhysicalPage, _flash: &Flash) {}
     fn reset_statistics(&mut self) {}
     fn report(&self, _extras: &mut Extras) {}
 }
@@ -58,6 +63,15 @@ pub(crate) struct OneStream(Vec<Option<Block>>);
 impl OneStream {
     pub fn new(flash: &Flash) -> Self {
         Self(vec![None; flash.geometry().planes.len()])
+    }
+
+    #[inline]
+    pub fn append(&mut self, plane: PlaneId, space: &mut Space) -> Outcome<PhysicalPage> {
+        let open = &mut self.0[plane.index()];
+        let block = open.map_or_else(|| space.open(plane), Ok)?;
+        let at = space.append(block);
+        *open = (at.page + 1 < space.pages_per_block()).then_some(at.block);
+        Ok(at)
     }
 }
 
@@ -74,11 +88,7 @@ impl Placement for OneStream {
         plane: PlaneId,
         space: &mut Space,
     ) -> Outcome<PhysicalPage> {
-        let open = &mut self.0[plane.index()];
-        let block = open.map_or_else(|| space.open(plane), Ok)?;
-        let at = space.append(block);
-        *open = (at.page + 1 < space.pages_per_block()).then_some(at.block);
-        Ok(at)
+        self.append(plane, space)
     }
 }
 

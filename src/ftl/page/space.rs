@@ -7,11 +7,12 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
+use crate::profile::DieProfile;
 use crate::profile::drive::{DriveProfile, Victim};
 use crate::ssd::{Block, Flash, Geometry, Outcome, PhysicalPage, PlaneId, Stop};
 
 /// Set in a block's count unless it is full, so that the least count is the greedy victim.
-const NOT_FULL: u16 = 1 << 14;
+const NOT_FULL: u16 = 1 << 15;
 
 struct Plane {
     /// The next to open is the one with the least key.
@@ -20,7 +21,7 @@ struct Plane {
     room: i64,
 }
 
-/// The blocks of the drive's first kind of die.
+/// The blocks of one kind of die.
 pub(crate) struct Space {
     geometry: Arc<Geometry>,
     planes: Vec<Plane>,
@@ -42,42 +43,69 @@ fn least_reserve(open_blocks: u32) -> u32 {
     if open_blocks == 1 { 2 } else { open_blocks + 2 }
 }
 
-fn reserve(profile: &DriveProfile, open_blocks: u32) -> u32 {
-    profile.gc_threshold_blocks(&profile.die).max(least_reserve(open_blocks))
+/// What a [`Space`] counts in the blocks of one kind of die. A slot is a page, unless an FTL maps something else.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shape {
+    pub kind: usize,
+    /// In a block.
+    pub slots: u32,
+    /// A block with no more valid slots than this is worth collecting.
+    pub usable: u32,
 }
 
-fn plane_cap(profile: &DriveProfile, open_blocks: u32) -> u32 {
-    let set_aside = profile.bad_blocks(&profile.die) + reserve(profile, open_blocks) + open_blocks;
-    profile.die.blocks.saturating_sub(set_aside) * profile.die.pages_per_block()
+impl Shape {
+    pub fn pages(profile: &DriveProfile, kind: usize) -> Self {
+        let slots = Self { kind, slots: 0, usable: 0 }.die(profile).pages_per_block();
+        Self { kind, slots, usable: slots }
+    }
+
+    fn die(self, profile: &DriveProfile) -> &DieProfile {
+        profile.kinds().nth(self.kind).map_or(&profile.die, |(die, _)| die)
+    }
+}
+
+fn reserve(profile: &DriveProfile, shape: Shape, open_blocks: u32) -> u32 {
+    profile.gc_threshold_blocks(shape.die(profile)).max(least_reserve(open_blocks))
 }
 
 impl Space {
-    /// The most valid pages that a drive can hold under a placement with `open_blocks` in each plane.
-    pub fn most_pages(profile: &DriveProfile, open_blocks: u32) -> u64 {
-        let planes = profile.kinds().next().map_or(0, |(die, count)| count * die.planes);
-        u64::from(planes) * u64::from(plane_cap(profile, open_blocks))
+    /// The most valid slots that a plane can hold under a placement with `open_blocks` in it.
+    pub fn plane_cap(profile: &DriveProfile, shape: Shape, open_blocks: u32) -> u32 {
+        let die = shape.die(profile);
+        die.blocks
+            .saturating_sub(profile.bad_blocks(die) + reserve(profile, shape, open_blocks) + open_blocks)
+            * shape.usable
     }
 
-    pub fn new(profile: &DriveProfile, flash: &Flash, open_blocks: u32) -> Self {
+    /// The same for a whole drive, in pages.
+    pub fn most_pages(profile: &DriveProfile, open_blocks: u32) -> u64 {
+        u64::from(profile.planes())
+            * u64::from(Self::plane_cap(profile, Shape::pages(profile, 0), open_blocks))
+    }
+
+    pub fn new(profile: &DriveProfile, flash: &Flash, shape: Shape, open_blocks: u32) -> Self {
         let geometry = flash.geometry().clone();
-        let (kind, room) = (&geometry.kinds[0], plane_cap(profile, open_blocks).into());
-        let planes = kind.planes.clone().map(|plane| {
-            let good = geometry.planes[plane as usize]
+        let (own, room) =
+            (&geometry.kinds[shape.kind].blocks, Self::plane_cap(profile, shape, open_blocks).into());
+        let key = if profile.wear.dynamic { 0 } else { u64::MAX };
+        let planes = geometry.planes.iter().map(|plane| {
+            let good = plane
                 .blocks
                 .clone()
+                .filter(|block| own.contains(block))
                 .map(Block)
-                .filter(|&b| !flash.wear().is_bad(b));
-            let key = if profile.wear.dynamic { 0 } else { u64::MAX };
+                .filter(|&block| !flash.wear().is_bad(block));
             Plane { free: good.map(|block| Reverse((key, block))).collect(), room }
         });
+        let blocks = geometry.blocks() as usize;
         Self {
             planes: planes.collect(),
-            counts: vec![NOT_FULL; kind.blocks.len()],
-            written: vec![0; kind.blocks.len()],
-            filled_at: vec![0; kind.blocks.len()],
+            counts: vec![NOT_FULL; blocks],
+            written: vec![0; blocks],
+            filled_at: vec![0; blocks],
             clock: 0,
-            pages_per_block: profile.die.pages_per_block(),
-            reserve: reserve(profile, open_blocks) as usize,
+            pages_per_block: shape.slots,
+            reserve: reserve(profile, shape, open_blocks) as usize,
             least_reserve: least_reserve(open_blocks) as usize,
             least_worn_first: profile.wear.dynamic,
             retired: false,
@@ -104,6 +132,22 @@ impl Space {
     #[inline]
     pub fn has_room(&self, plane: PlaneId) -> bool {
         self.planes[plane.index()].room > 0 && self.free_blocks(plane) >= self.least_reserve
+    }
+
+    /// Valid pages that the plane can still take.
+    #[inline]
+    pub fn room(&self, plane: PlaneId) -> i64 {
+        self.planes[plane.index()].room
+    }
+
+    /// Takes a free block, and the room for its pages.
+    pub fn lend(&mut self, plane: PlaneId) -> Outcome<Block> {
+        self.planes[plane.index()].room -= i64::from(self.pages_per_block);
+        self.open(plane)
+    }
+
+    pub fn end_loan(&mut self, plane: PlaneId) {
+        self.planes[plane.index()].room += i64::from(self.pages_per_block);
     }
 
     /// Why no space is left.

@@ -48,6 +48,7 @@ macro_rules! cases {
                 summary: "",
                 needs: &[],
                 most_pages: |_| u64::MAX,
+                bytes_per_page: 0,
                 notes: |_| Vec::new(),
                 build: |_, _| Box::new(Faulty($write, PhysicalPage::default())),
             };

@@ -4,14 +4,14 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::{PAGE, nanos, page_ftl, plain, play, read, write};
-use crate::ssd::testing::{Listed, drive, request, simulation, timing};
+use crate::ssd::testing::{Listed, drive, request, simulation};
 use crate::timing::TimingTable;
 use crate::trace::RequestKind::Write;
 
 const LATER: u64 = 1_000_000_000;
 
 fn table() -> TimingTable {
-    timing(&plain("").die)
+    TimingTable::measure(&plain("").die).unwrap()
 }
 
 fn page_in() -> u64 {
@@ -49,7 +49,10 @@ fn dies_share_a_channel_and_channels_work_apart() {
 
 #[test]
 fn planes_and_levels_are_programmed_together() {
-    let (table, both) = (table(), timing(&plain("die.planes=2").die).multi_plane_extra.program_ns[1].0);
+    let (table, both) = (
+        table(),
+        TimingTable::measure(&plain("die.planes=2").die).unwrap().multi_plane_extra.program_ns[1].0,
+    );
     assert_eq!(write_time("die.planes=2", 2), 2 * page_in() + program(0) + both);
     assert_eq!(write_time("die.planes=2 controller.multi_plane=false", 2), 2 * (page_in() + program(0)));
     let stores = 2 * table.busy.level_store_ns.unwrap().0;
@@ -108,7 +111,7 @@ fn a_longer_erase_phase_lengthens_gc() {
 fn one_die_under_poisson_reads_matches_the_md1_wait() {
     let one_die = "drive.channels=1 drive.chips=1 die.planes=1 drive.precondition=fill die.blocks=32";
     let (profile, load) = (drive("demo", one_die), 0.6);
-    let (table, bytes) = (timing(&profile.die), profile.die.page_bytes);
+    let (table, bytes) = (crate::timing::TimingTable::measure(&profile.die).unwrap(), profile.die.page_bytes);
     let service =
         (table.bus.read_command_ns + table.busy.read_ns[0][0] + table.bus.data_out.time(bytes)).0 as f64;
     let (mut random, mut now) = (ChaCha8Rng::seed_from_u64(1), 0.0);

@@ -56,7 +56,7 @@ pub fn sequence(die: &DieProfile, target: &Target, dice: &mut Dice) -> String {
             load(word_line),
             load(stray)
         ));
-        choices.push(choices[choices.len() - 1].clone());
+        choices.push(format!("cmd 01; {0}; cmd 1a; wait; cmd 01; {0}; cmd 10", load(word_line)));
     }
     dice.pick(&choices)
 }

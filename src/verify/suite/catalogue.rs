@@ -65,7 +65,7 @@ impl Tests<'_> {
         self.scripts.iter().for_each(|test| {
             hash.update(format!("{} {:?} {}", test.name, test.die, test.script.lines.len()))
         });
-        hash.finalize()[..8].iter().map(|byte| format!("{byte:02x}")).collect()
+        crate::output::short_hex(hash)
     }
 }
 

@@ -1,0 +1,79 @@
+//! `wordline compare`.
+
+use std::path::{Path, PathBuf};
+
+use indicatif::ProgressBar;
+use serde_json::json;
+
+use super::common::{note, print, print_json, refuse_overwrite};
+use super::sim::DriveArgs;
+use super::source::SourceArgs;
+use super::sweep::BudgetArgs;
+use crate::error::{Error, Result};
+use crate::output;
+use crate::report::{Comparison, html};
+use crate::ssd::RunResult;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The FTLs. Ratios are to the first
+    #[arg(long, value_name = "A,B,...", value_delimiter = ',', required = true)]
+    ftl: Vec<String>,
+    #[command(flatten)]
+    drive: DriveArgs,
+    /// Write a report with plots, as one file that works offline
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+    /// Write a row for each FTL; - for standard output
+    #[arg(long, value_name = "FILE")]
+    csv: Option<PathBuf>,
+    /// Print one JSON document, with each whole run
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    budget: BudgetArgs,
+    #[command(flatten)]
+    source: SourceArgs,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let (spec, profile) = (args.source.spec()?, args.drive.load()?);
+    let csv_is_printed = args.csv.as_deref() == Some(Path::new("-"));
+    if csv_is_printed && args.json {
+        return Err(Error::input("--json takes standard output").at("--csv -").mend("give the CSV a file"));
+    }
+    for output in args.html.iter().chain(&args.csv) {
+        refuse_overwrite(output, spec.trace().into_iter().chain([Path::new(&args.drive.drive)]))?;
+    }
+    let simulation = |ftl: &str| args.drive.simulation(profile.clone(), ftl.trim());
+    let jobs =
+        args.ftl.iter().map(|ftl| Ok((simulation(ftl)?.memory_bytes(), ftl))).collect::<Result<Vec<_>>>()?;
+    let progress = ProgressBar::new(jobs.len() as u64);
+    let runs = args.budget.budget().run(jobs, |ftl| {
+        let result = simulation(ftl)?.run(&mut *spec.open(profile.capacity_bytes(), args.drive.seed)?);
+        progress.inc(1);
+        result
+    });
+    progress.finish_and_clear();
+    let runs = runs.into_iter().collect::<Result<Vec<RunResult>>>()?;
+
+    let drive =
+        args.drive.overrides.iter().fold(args.drive.drive.clone(), |text, key| format!("{text} --set {key}"));
+    let comparison = Comparison { drive, runs: &runs };
+    comparison.notes().iter().for_each(|text| note(format_args!("note: {text}")));
+    if args.json {
+        print_json(&json!({ "runs": runs, "ratios": comparison.ratios() }))?;
+    } else if csv_is_printed {
+        print(String::from_utf8_lossy(&comparison.records().csv()?).trim_end())?;
+    } else {
+        comparison.setting().iter().try_for_each(|(name, value)| print(format_args!("{name:<8}{value}")))?;
+        print(format_args!("\n{}", comparison.table()))?;
+    }
+    if let Some(path) = args.csv.as_ref().filter(|_| !csv_is_printed) {
+        output::write(path, comparison.records().csv()?)?;
+    }
+    if let Some(path) = &args.html {
+        output::write(path, html::page(&comparison)?)?;
+    }
+    runs.iter().find_map(|run| Some(run.failure()?.at(&run.ftl))).map_or(Ok(()), Err)
+}

@@ -1,0 +1,47 @@
+//! `wordline merge`.
+
+use std::path::PathBuf;
+
+use super::verify::Outputs;
+use crate::error::{Error, Result};
+use crate::output;
+use crate::sweep::{Results, Store};
+use crate::verify::suite::Summary;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The folders of `sweep --shard`, or the files of `verify --shard --json`
+    #[arg(value_name = "PART", required = true)]
+    parts: Vec<PathBuf>,
+    /// The folder for a sweep's merged results [default: the first]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    outputs: Outputs,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let misplaced = |flag: &str, owner: &str| {
+        Err(Error::input(format!("this is for the shards of {owner}")).at(flag).mend("leave it out"))
+    };
+    if args.parts[0].is_dir() {
+        if args.outputs.junit.is_some() {
+            return misplaced("--junit", "a regression");
+        }
+        let stores = args.parts.iter().map(|folder| Store::open(folder)).collect::<Result<Vec<_>>>()?;
+        return super::sweep::deliver(
+            &Results::gather(&stores)?,
+            args.out.as_ref().unwrap_or(&args.parts[0]),
+            args.outputs.json,
+        );
+    }
+    if args.out.is_some() {
+        return misplaced("--out", "a sweep");
+    }
+    if let Some(path) = &args.outputs.junit {
+        super::common::refuse_overwrite(path, args.parts.iter().map(PathBuf::as_path))?;
+    }
+    let read =
+        |path: &PathBuf| Ok((output::read_json(path, "wordline verify --json")?, path.display().to_string()));
+    args.outputs.deliver(&Summary::merge(&args.parts.iter().map(read).collect::<Result<Vec<_>>>()?)?)
+}

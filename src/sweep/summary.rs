@@ -1,0 +1,77 @@
+//! A study as a table: each case against the first, with the spread over the seeds.
+
+use super::plan::Study;
+use super::point::Labels;
+use super::results::Entry;
+use crate::report::metrics::{self, number};
+use crate::report::table::Table;
+
+pub const LEGEND: &str = "Each case is given as a ratio to the first: the geometric mean over the sources, ± half the range over the seeds.";
+
+/// The items in groups with equal keys, in order of first appearance.
+fn groups<'a, K: PartialEq>(entries: &[&'a Entry], key: impl Fn(&'a Labels) -> K) -> Vec<Vec<&'a Entry>> {
+    let mut groups: Vec<Vec<&Entry>> = Vec::new();
+    for &entry in entries {
+        match groups.iter_mut().rev().find(|group| key(&group[0].labels) == key(&entry.labels)) {
+            Some(group) => group.push(entry),
+            None => groups.push(vec![entry]),
+        }
+    }
+    groups
+}
+
+/// Synthetic and real sources are never averaged together.
+pub fn table(study: &Study, entries: &[&Entry], by_source: bool) -> Table {
+    let heading = ["setting", "source", "case"]
+        .into_iter()
+        .chain(study.metrics.iter().map(|path| metrics::label(path)));
+    let mut rows = vec![heading.map(String::from).collect::<Vec<_>>()];
+    for block in
+        groups(entries, |labels| (&labels.setting, labels.synthetic, by_source.then_some(&labels.source)))
+    {
+        let Labels { setting, source, synthetic, .. } = &block[0].labels;
+        let source = match (groups(&block, |labels| &labels.source).len(), synthetic) {
+            (1, true) => format!("{source} (synthetic)"),
+            (1, false) => source.clone(),
+            (count, true) => format!("{count} synthetic workloads"),
+            (count, false) => format!("{count} traces"),
+        };
+        let cases = groups(&block, |labels| &labels.case);
+        for (index, case) in cases.iter().enumerate() {
+            let cells = study.metrics.iter().map(|path| cell(case, (index > 0).then_some(&cases[0]), path));
+            rows.push([setting, &source, &case[0].labels.case].into_iter().cloned().chain(cells).collect());
+        }
+    }
+    let unswept = usize::from(entries.iter().all(|entry| entry.labels.setting.is_empty()));
+    rows.iter_mut().for_each(|row| drop(row.drain(..unswept)));
+    Table { rows, names: 3 - unswept }
+}
+
+/// A ratio to `first` where it has the figure and that is not 0; or else the figure itself.
+fn cell(case: &[&Entry], first: Option<&Vec<&Entry>>, path: &str) -> String {
+    let means = |entries: &[&Entry]| -> Option<Vec<f64>> {
+        let mean = |seed: Vec<&Entry>| {
+            let logarithms: Option<f64> = seed.iter().map(|entry| Some(entry.figure(path)?.ln())).sum();
+            Some((logarithms? / seed.len() as f64).exp())
+        };
+        groups(entries, |labels| labels.seed).into_iter().map(mean).collect()
+    };
+    let Some(own) = means(case) else { return "-".into() };
+    let ratios = first.and_then(|first| {
+        own.iter()
+            .zip(means(first)?)
+            .map(|(&own, first)| metrics::ratio(own, first))
+            .collect::<Option<Vec<f64>>>()
+    });
+    let values = ratios.as_ref().unwrap_or(&own);
+    let mean = values.iter().sum::<f64>() / values.len() as f64;
+    let spread = (values.iter().copied().fold(f64::MIN, f64::max)
+        - values.iter().copied().fold(f64::MAX, f64::min))
+        / 2.0;
+    match (&ratios, values.len()) {
+        // The logarithms leave a whole number a hair off.
+        (None, _) => number(f64::from(mean as f32)),
+        (Some(_), 1) => format!("×{mean:.3}"),
+        (Some(_), _) => format!("×{mean:.3} ± {spread:.3}"),
+    }
+}

@@ -1,0 +1,8 @@
+// Asserts that a register has its value of the cycle before, while `condition` holds.
+// `make formal` writes registers.svh, which lists every register, so that a new one cannot be missed.
+`ifndef KEEPS_STILL
+`define KEEPS_STILL(number, register, condition) \
+  logic [$bits(register)-1:0] before_``number; \
+  always_ff @(posedge clk_i) before_``number <= register; \
+  always_comb if (condition) assert (before_``number == register);
+`endif
