@@ -1,17 +1,14 @@
 #!/usr/bin/env python3
 """Streams a synthetic VCD of 1 GB through `wordline decode`, and checks its peak memory."""
 
-import argparse
-import json
 import os
-import subprocess
 import sys
-import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from pathlib import Path
 
-MEMORY_LIMIT_MIB = 100
+from harness import Bench, measure, run_area
+
 PAGE_BYTES = 256
 # A round lasts 10**6 ns, so its number can stand in front of six fixed digits.
 TIME_DIGITS = 6
@@ -82,49 +79,24 @@ def capture(size: int) -> Iterator[bytes]:
         yield chunk
 
 
-@dataclass
-class Measurement:
-    """What one run cost, and whether it found exactly what was planted."""
-
-    cpu_s: float
-    peak_mib: float
-    correct: bool
-
-
-def measure(binary: Path, size: int) -> Measurement:
-    command = [str(binary), "decode", "-", "--die", "tiny", "--json"]
-    with tempfile.TemporaryFile() as listing:
-        child = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=listing, stderr=subprocess.DEVNULL)
-        assert child.stdin is not None
-        rounds = -1
-        with child.stdin as pipe:
-            for chunk in capture(size):
-                pipe.write(chunk)
+def area(bench: Bench) -> None:
+    """Measures the decoder against its target."""
+    pipe, rounds = bench.scratch / "capture.vcd", -1
+    os.mkfifo(pipe)
+    with ThreadPoolExecutor(1) as pool:
+        # Each round holds one planted violation, so the exit status is 1.
+        decoding = pool.submit(measure, [bench.binary, "decode", "-", "--die", "tiny", "--json"], pipe, 1)
+        with pipe.open("wb") as writer:
+            for chunk in capture(10**9):
+                writer.write(chunk)
                 rounds += 1
-        _, status, usage = os.wait4(child.pid, 0)
-        child.returncode = os.waitstatus_to_exitcode(status)
-        listing.seek(0)
-        report = json.load(listing)
-    found = (child.returncode, len(report["transactions"]), len(report["violations"]))
-    return Measurement(
-        usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, found == (1, 3 * rounds, rounds)
-    )
-
-
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--binary", type=Path, default=Path("target/release/wordline"))
-    parser.add_argument("--bytes", type=int, default=10**9)
-    args = parser.parse_args()
-    result = measure(args.binary, args.bytes)
-    print(
-        f"decode: {args.bytes / 1e9:g} GB in {result.cpu_s:.1f} s of CPU, "
-        f"{args.bytes / 1e6 / result.cpu_s:.0f} MB/s, peak {result.peak_mib:.0f} MiB (limit {MEMORY_LIMIT_MIB})"
-    )
-    if not result.correct:
-        print("decode: the listing is not what the capture holds", file=sys.stderr)
-    return 0 if result.correct and result.peak_mib < MEMORY_LIMIT_MIB else 1
+    cost = decoding.result()
+    report = cost.json()
+    if (len(report["transactions"]), len(report["violations"])) != (3 * rounds, rounds):
+        sys.exit("decode: the listing is not what the capture holds")
+    bench.show("decode, 1 GB: MB a CPU second", 1000 / cost.cpu_s)
+    bench.at_most("decode, 1 GB: MiB", cost.peak_mib, 100)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    run_area(area)

@@ -29,8 +29,8 @@ class Cost:
         return json.loads(self.output)
 
 
-def measure(command: Sequence[Argument], stdin: Path = Path(os.devnull)) -> Cost:
-    """Runs a command, which must succeed."""
+def measure(command: Sequence[Argument], stdin: Path = Path(os.devnull), expected: int = 0) -> Cost:
+    """Runs a command, which must end with the expected status."""
     with stdin.open("rb") as source, tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
         start = time.monotonic()
         child = subprocess.Popen(command, stdin=source, stdout=out, stderr=err)
@@ -39,7 +39,7 @@ def measure(command: Sequence[Argument], stdin: Path = Path(os.devnull)) -> Cost
         child.returncode = os.waitstatus_to_exitcode(status)
         out.seek(0)
         err.seek(0)
-        if child.returncode != 0:
+        if child.returncode != expected:
             sys.exit(f"{' '.join(map(str, command))} ended with status {child.returncode}:\n{err.read()}")
         return Cost(usage.ru_utime + usage.ru_stime, wall_s, usage.ru_maxrss / 1024, out.read())
 

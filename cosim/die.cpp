@@ -160,6 +160,17 @@ void VerilatedDie::write_coverage([[maybe_unused]] const std::string& path) {
 #endif
 }
 
+void VerilatedDie::run_bare(std::uint64_t cycles) {
+  Vnand_die& top = state_->top;
+  Verilated::threadContextp(&state_->context);
+  top.ce_n_i = top.we_n_i = top.re_n_i = top.wp_n_i = 1;
+  for (std::uint64_t half = 0; half < 2 * cycles; half++) {
+    top.rst_n_i = half > 3;
+    top.clk_i = half % 2;
+    top.eval();
+  }
+}
+
 std::unique_ptr<VerilatedDie> new_die() { return std::make_unique<VerilatedDie>(); }
 
 }  // namespace wordline

@@ -29,6 +29,8 @@ class VerilatedDie {
   const std::string& dump();
   // Writes Verilator's line and toggle counts, in a build for coverage.
   void write_coverage(const std::string& path);
+  // Clocks the die with its pins at rest, and nothing else: the yardstick for the lockstep's speed.
+  void run_bare(std::uint64_t cycles);
 
  private:
   struct State;

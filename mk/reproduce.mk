@@ -8,3 +8,7 @@ reproduce: build ## run each paper's studies into results/; PAPERS=pen for one, 
 	  $(WORDLINE) sweep reproduce/$$paper.toml --out '$(RESULTS)'/$$paper $(if $(TRACES),--traces '$(TRACES)') $(ARGS) || status=1; \
 	  echo; \
 	done; exit $$status
+
+.PHONY: figures
+figures: build ## draw docs/figures/ again from real runs
+	$(FLOW) flow/figures.py --binary $(WORDLINE)

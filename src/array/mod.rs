@@ -8,7 +8,7 @@ mod fault;
 mod page;
 mod plane;
 mod program;
-pub mod rules;
+pub(crate) mod rules;
 
 pub use fault::Fault;
 pub use page::PageData;

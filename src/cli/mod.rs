@@ -61,6 +61,9 @@ enum Command {
     Sweep(sweep::Args),
     /// Join the shards of a sweep, or of a regression
     Merge(merge::Args),
+    /// Clock the RTL with nothing around it, for `make bench`
+    #[command(hide = true)]
+    BareLoop { cycles: u32 },
     /// Print a shell's completion script
     Completions { shell: clap_complete::Shell },
 }
@@ -79,6 +82,10 @@ pub fn main() -> ExitCode {
         Command::Compare(args) => compare::run(&args),
         Command::Sweep(args) => sweep::run(&args),
         Command::Merge(args) => merge::run(&args),
+        Command::BareLoop { cycles } => {
+            crate::verify::run_bare(cycles);
+            Ok(())
+        }
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "wordline", &mut script);

@@ -183,7 +183,7 @@ impl UnitFtl for Fgm {
     fn report(&self, extras: &mut Extras) {
         extras.set("mapping_bytes", self.region.map().table_bytes());
         extras.set("padding_grains", self.padding);
-        extras.set("small_write_amplification", self.small[1] as f64 / (12 * self.small[0].max(1)) as f64);
+        extras.set("small_write_amplification", self.small[1] as f64 / (12 * self.small[0]) as f64);
     }
 }
 

@@ -9,7 +9,7 @@ mod trim;
 pub use address::PageAddress;
 pub use opcode::Opcode;
 pub use status::Status;
-pub use timing_mode::{COLUMN_SETUP_NS, PinTiming, WRITE_PROTECT_SETUP_NS};
+pub(crate) use timing_mode::{COLUMN_SETUP_NS, PinTiming, WRITE_PROTECT_SETUP_NS};
 pub use trim::{Trim, trim_words};
 
 /// The parameter page's CRC-16, over its first 254 bytes.

@@ -4,11 +4,12 @@ mod die;
 mod die_limits;
 pub mod drive;
 mod drive_limits;
-pub mod presets;
+mod presets;
 pub mod schemes;
 mod settings;
 
 pub use die::{DieProfile, Features, Interface, Phases};
-pub use die_limits::{MAX_BITS, MAX_LAYERS, MAX_PLANES, MAX_STRINGS, SEGMENTS};
-pub use presets::Kind;
-pub use settings::Settings;
+pub(crate) use die_limits::{MAX_BITS, MAX_LAYERS, MAX_PLANES, MAX_STRINGS, SEGMENTS};
+pub use drive::DriveProfile;
+pub(crate) use presets::Kind;
+pub(crate) use settings::Settings;

@@ -15,7 +15,7 @@ mod violation;
 pub use monitor::Monitor;
 pub use pins::Pins;
 pub use transaction::{Operation, Transaction};
-pub use violation::{Rule, Violation, ViolationKind};
+pub use violation::{Rule, Violation};
 
 #[cfg(test)]
 mod tests;

@@ -20,7 +20,10 @@ pub const USUAL: [(&str, &str); 13] = [
 ];
 
 pub fn label(path: &str) -> &str {
-    USUAL.iter().find(|(known, _)| *known == path).map_or(path, |(_, label)| label)
+    USUAL
+        .iter()
+        .find(|(known, _)| *known == path)
+        .map_or(path.strip_prefix("scheme.").unwrap_or(path), |(_, label)| label)
 }
 
 pub fn value(run: &Value, path: &str) -> Option<f64> {

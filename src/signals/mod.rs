@@ -8,7 +8,7 @@ mod states;
 
 pub(crate) use coded::coded;
 use port::ports;
-pub use port::{Bits, Port, Ports};
+pub(crate) use port::{Bits, Port, Ports};
 pub use states::{BusEvent, DecoderState, Job, Phase, Sense, Source};
 
 use crate::profile::{MAX_BITS, MAX_PLANES, SEGMENTS};

@@ -1,5 +1,7 @@
 //! The result of a run, as `--json` prints it. `docs/ssd.md` explains each key. Preconditioning is in none of it.
 
+#![allow(missing_docs, reason = "the fields are the keys of the JSON")]
+
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
@@ -92,8 +94,14 @@ pub struct ByDirection<T> {
 pub struct Extras(pub serde_json::Map<String, serde_json::Value>);
 
 impl Extras {
+    /// A ratio of nothing to nothing is left out.
     pub(crate) fn set(&mut self, name: &str, value: impl Serialize) {
-        self.0.insert(name.into(), serde_json::to_value(value).unwrap_or_default());
+        self.0.extend(
+            serde_json::to_value(value)
+                .ok()
+                .filter(|value| !value.is_null())
+                .map(|value| (name.into(), value)),
+        );
     }
 }
 

@@ -16,3 +16,4 @@ mod waves;
 pub use failure::{Cause, Checked, Failure, Mismatch};
 pub use host::Host;
 pub use lockstep::{CycleCounts, Lockstep};
+pub(crate) use rtl::run_bare;

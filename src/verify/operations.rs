@@ -77,7 +77,7 @@ impl Host {
     }
 
     /// The protocol violations since the last call.
-    pub fn take_violations(&mut self) -> Vec<Violation> {
+    pub(crate) fn take_violations(&mut self) -> Vec<Violation> {
         let monitor = self.lockstep().monitor();
         drop(monitor.take_transactions());
         monitor.take_violations()

@@ -18,6 +18,7 @@ mod ffi {
         fn ports(&self) -> &CxxString;
         fn take_messages(self: Pin<&mut Self>) -> &CxxString;
         fn dump(self: Pin<&mut Self>) -> &CxxString;
+        fn run_bare(self: Pin<&mut Self>, cycles: u64);
         fn write_coverage(self: Pin<&mut Self>, path: &CxxString);
 
         /// # Safety
@@ -53,6 +54,11 @@ pub fn take_coverage() -> Result<Vec<String>> {
         .map(read)
         .collect::<Result<_, _>>()
         .map_err(|cause| Error::file(std::env::temp_dir(), "write", &cause))
+}
+
+/// Clocks a die in C++ alone, for `make bench`.
+pub fn run_bare(cycles: u32) {
+    ffi::new_die().pin_mut().run_bare(cycles.into());
 }
 
 impl Drop for Rtl {

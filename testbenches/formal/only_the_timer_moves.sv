@@ -60,6 +60,9 @@ module only_the_timer_moves
 
   // Invariants that make it inductive.
   always_comb begin
+    if (started_q && nand_die.decoder_state_o == StatePowerOn) begin
+      assert (nand_die.job_o == JobNone && nand_die.phase_o == PhaseIdle && timer_o == '0);
+    end
     if (started_q && nand_die.job_o == JobResume) assert (nand_die.suspended_o);
     if (started_q && (nand_die.suspended_o || nand_die.phase_o inside {PhaseResume, PhaseResumePass})) begin
       assert (u_sequencer.saved_phase_q inside {[PhaseProgramCheck:PhaseEraseVerify]});

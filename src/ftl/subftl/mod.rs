@@ -300,7 +300,7 @@ impl UnitFtl for SubFtl {
         self.full.report(extras);
         extras.set("hash_table_bytes", self.full.relocation.sheets.len() * self.pages as usize * ENTRY_BYTES);
         let programmed = written + moved_along + kept_by_gc + u64::from(GRAINS) * eviction_pages;
-        extras.set("small_write_amplification", programmed as f64 / written.max(1) as f64);
+        extras.set("small_write_amplification", programmed as f64 / written as f64);
         for (name, count) in [
             ("subpages_written", written),
             ("subpages_moved_along", moved_along),

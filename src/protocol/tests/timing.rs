@@ -1,7 +1,8 @@
 //! Every limit, from both sides, in every timing mode.
 
 use super::{LONG, Wave};
-use crate::protocol::{Rule, ViolationKind};
+use crate::protocol::Rule;
+use crate::protocol::violation::ViolationKind;
 
 /// Makes one interval last the given time, and keeps every other limit of the given mode.
 type Stimulus = fn(&mut Wave, u64, usize) -> &mut Wave;

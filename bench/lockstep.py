@@ -1,0 +1,45 @@
+#!/usr/bin/env python3
+"""The lockstep's speed, and the wait from saving an RTL file to the regression's verdict."""
+
+import os
+import shutil
+import time
+from pathlib import Path
+
+from harness import Bench, cpu_ratio, measure, run_area
+
+ROOT = Path(__file__).resolve().parent.parent
+# Scripts with a busy bus and with long waits, about five million cycles in all.
+SCRIPTS = ("cache", "multi-plane", "full-sequence", "subpage", "suspend", "random", "--die", "tiny", "--seeds", "8")
+
+
+def against_a_bare_loop(bench: Bench) -> None:
+    flags = ("verify", *SCRIPTS, "--no-skip", "--json")
+    run = bench.wordline(*flags)
+    cycles = run.json()["cycles_compared"]
+    bench.show("lockstep, no skip: million cycles a CPU second", cycles / 1e6 / run.cpu_s)
+    speed = cpu_ratio(lambda: bench.wordline("bare-loop", str(cycles)), lambda: bench.wordline(*flags))
+    bench.at_least("lockstep, no skip: speed over a bare C++ loop's", speed, 0.5)
+
+
+def edit_to_verdict(bench: Bench) -> None:
+    """The edit goes into a copy of the RTL, so the working tree stays as it is."""
+    rtl = bench.scratch / "rtl"
+    shutil.copytree(ROOT / "rtl", rtl)
+    with (rtl / "nand_page_decoder.sv").open("a") as file:
+        file.write(f"// {time.time()}\n")
+    try:
+        cost = measure(["env", f"WORDLINE_RTL={rtl}", "make", "-C", ROOT, "regress"])
+    finally:
+        measure(["make", "-C", ROOT, "build"])
+    bench.at_most(f"from an RTL edit to the verdict: seconds on {os.cpu_count()} cores", cost.wall_s, 45)
+
+
+def area(bench: Bench) -> None:
+    """Measures the lockstep against its targets."""
+    against_a_bare_loop(bench)
+    edit_to_verdict(bench)
+
+
+if __name__ == "__main__":
+    run_area(area)

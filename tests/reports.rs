@@ -1,0 +1,118 @@
+//! `wordline compare`.
+
+mod common;
+
+use common::Sandbox;
+
+const RUN: &str = "compare --workload mixed --requests 1500 --drive tiny --ftl page,fgm,nftl-pen";
+const HOSTILE: &str = "=<img>&'\";=1.trace";
+
+fn with_a_hostile_name() -> Sandbox {
+    let sandbox = Sandbox::new();
+    let rows: String =
+        (0..3000).map(|n| format!("{} 0 {} 4 {}\n", n * 90_000, n * 7919 % 20_000, n % 3 / 2)).collect();
+    sandbox
+        .write(HOSTILE, rows)
+        .run(&format!("compare {HOSTILE} --drive tiny --ftl page,paragc --html a.html --csv a.csv"))
+        .ok();
+    sandbox
+}
+
+#[test]
+fn each_run_equals_sims_and_ratios_are_to_the_first() {
+    let sandbox = Sandbox::new();
+    let compared = sandbox.run(&format!("{RUN} --json")).json();
+    let mut alone = sandbox.run("sim --workload mixed --requests 1500 --drive tiny --ftl fgm --json").json();
+    alone.as_object_mut().unwrap().remove("schema");
+    assert_eq!(compared["runs"][1], alone);
+    let amplification = |part: &str, run: usize| compared[part][run]["write_amplification"].as_f64().unwrap();
+    let ratio = amplification("runs", 2) / amplification("runs", 0);
+    assert_eq!(amplification("ratios", 2), ratio);
+    let text = sandbox.run(RUN).ok();
+    assert!(text.contains("synthetic") && text.contains(&format!("(×{ratio:.2})")), "{text}");
+    assert_eq!(sandbox.run(&format!("{RUN} --csv -")).ok().lines().count(), 4);
+}
+
+#[test]
+fn a_pipe_serves_every_ftl() {
+    let runs =
+        Sandbox::new().pipe("compare - --drive tiny --ftl page,fgm --json", "0 0 0 8 0\n9 0 8 8 1\n").json();
+    assert_eq!([0, 1].map(|run| runs["runs"][run]["requests"]["completed"].clone()), [2, 2]);
+}
+
+#[test]
+fn an_ftl_that_cannot_run_is_refused_before_any_does() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .run("compare --workload mixed --drive pen --ftl page,subftl")
+        .fails(2, &["subpage program", "--drive esp"]);
+    sandbox
+        .run("compare --workload mixed --drive esp --ftl nftl-pen")
+        .fails(2, &["partial erase", "--drive pen"]);
+    sandbox
+        .run("compare --workload mixed --drive esp --ftl centaur")
+        .fails(2, &["full-sequence program", "--drive centaur"]);
+    sandbox.run("compare --workload mixed --ftl page,pgae").fails(2, &["did you mean `page`"]);
+    let idle = sandbox.run(
+        "compare --workload mixed --requests 9 --set drive.channels=1 --set drive.fill=0 --ftl paragc,ppb",
+    );
+    idle.fails(0, &["paragc: This drive has one channel", "ppb: This die's layers are equally fast"]);
+}
+
+#[test]
+fn names_stay_text_in_html_and_in_csv() {
+    let sandbox = with_a_hostile_name();
+    let html = sandbox.read("a.html");
+    assert!(
+        html.contains("=&lt;img&gt;&amp;") && !html.contains("<img") && html.contains(wordline::rtl_hash())
+    );
+    assert_eq!((html.matches("<svg").count(), html.matches("class=bars").count()), (6, 3));
+    let csv = sandbox.read("a.csv");
+    let cells: Vec<_> = csv::Reader::from_reader(csv.as_bytes()).records().map(Result::unwrap).collect();
+    assert_eq!(&cells[0][2], "'=<img>&'\";'=1.trace");
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn external_tools_chromium_loads_the_report_with_no_error_and_no_request() {
+    let sandbox = with_a_hostile_name();
+    // The page's own requests name it as their initiator. The browser's are its own affair, and resolve nowhere.
+    let load = |page: &str| {
+        let output = std::process::Command::new("chromium")
+            .args([
+                "--headless",
+                "--no-sandbox",
+                "--disable-gpu",
+                "--disable-background-networking",
+                "--enable-logging=stderr",
+            ])
+            .args([
+                "--host-resolver-rules=MAP * ~NOTFOUND",
+                "--no-proxy-server",
+                "--log-net-log=net.json",
+                "--user-data-dir=profile",
+                "--dump-dom",
+            ])
+            .arg(format!("file://{}", sandbox.path(page).display()))
+            .current_dir(sandbox.path(""))
+            .output()
+            .unwrap();
+        assert!(String::from_utf8_lossy(&output.stdout).contains("Channel load"));
+        let log: serde_json::Value = serde_json::from_str(&sandbox.read("net.json")).unwrap();
+        let is_the_pages = |event: &&serde_json::Value| {
+            event["params"]["url"].is_string()
+                && event["params"]["initiator"]
+                    .as_str()
+                    .is_some_and(|origin| origin == "null" || origin.starts_with("file"))
+        };
+        (
+            String::from_utf8_lossy(&output.stderr).matches(":CONSOLE").count(),
+            log["events"].as_array().unwrap().iter().filter(is_the_pages).count(),
+        )
+    };
+    assert_eq!(load("a.html"), (0, 0));
+    let planted = "<img src=http://127.0.0.1:1234/a><script>undefined()</script>";
+    sandbox.write("b.html", sandbox.read("a.html").replace("Content-Security-Policy", "none") + planted);
+    let (errors, requests) = load("b.html");
+    assert!(errors > 0 && requests > 0, "{errors} errors, {requests} requests");
+}

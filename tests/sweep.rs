@@ -1,0 +1,171 @@
+//! `wordline sweep`, its merge, and the Slurm targets.
+
+mod common;
+
+use std::process::{Command, Stdio};
+
+use common::Sandbox;
+
+const PLAN: &str = r#"
+version = 1
+drives = ["tiny"]
+ftls = ["page", "fgm"]
+traces = ["own.trace", { workload = "mixed", requests = 2000 }]
+seeds = [1, 2]
+keys = { gc.threshold = [0.1, 0.2] }
+"#;
+
+fn planned(plan: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("plan.toml", plan).write("own.trace", "0 0 0 8 0\n900 0 8 8 1\n");
+    sandbox
+}
+
+#[track_caller]
+fn sweeps(sandbox: &Sandbox, flags: &str, tally: &str) {
+    sandbox.run(&format!("sweep plan.toml {flags}")).fails(0, &[tally]);
+}
+
+#[test]
+fn a_result_is_used_again_only_while_its_inputs_hold() {
+    let sandbox = planned(PLAN);
+    sweeps(&sandbox, "--out a", "16 points run, 0 used again");
+    let summary = sandbox.read("a/summary.md");
+    assert!(summary.contains("| gc.threshold=0.2 | mixed (synthetic) | fgm | ×"), "{summary}");
+    assert_eq!(sandbox.read("a/results.csv").lines().count(), 17);
+    sweeps(&sandbox, "--out a", "0 points run, 16 used again");
+    sweeps(sandbox.write("own.trace", "0 0 0 8 0\n900 0 9 8 1\n"), "--out a", "8 points run, 8 used again");
+    sweeps(sandbox.write("plan.toml", PLAN.replace("0.2", "0.25")), "--out a", "8 points run, 8 used again");
+
+    // Another build, as after a change to the RTL.
+    let other = sandbox.path("other");
+    let copy = format!("cp '{}' other && echo >> other", env!("CARGO_BIN_EXE_wordline"));
+    assert!(Command::new("sh").args(["-c", &copy]).current_dir(sandbox.path("")).status().unwrap().success());
+    let rerun = Command::new(other)
+        .args(["sweep", "plan.toml", "--out", "a"])
+        .current_dir(sandbox.path(""))
+        .output()
+        .unwrap();
+    assert!(String::from_utf8_lossy(&rerun.stderr).contains("16 points run"));
+}
+
+#[test]
+fn a_killed_sweep_resumes_to_the_same_results() {
+    let sandbox = planned(&PLAN.replace("2000", "20000"));
+    let mut command = Command::new(env!("CARGO_BIN_EXE_wordline"));
+    command.args(["sweep", "plan.toml", "--out", "killed", "--jobs", "1"]).current_dir(sandbox.path(""));
+    let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    let points = || {
+        sandbox
+            .path("killed/points")
+            .read_dir()
+            .into_iter()
+            .flatten()
+            .flatten()
+            .filter(|file| file.path().extension().is_some())
+    };
+    while points().count() < 6 && child.try_wait().unwrap().is_none() {
+        std::thread::yield_now();
+    }
+    child.kill().unwrap();
+    child.wait().unwrap();
+    sandbox.run("merge killed").fails(1, &["points have no result"]);
+    std::fs::write(points().next().unwrap().path(), "{ \"schema\": 1, \"res").unwrap();
+    let resumed = sandbox.run("sweep plan.toml --out killed --json");
+    assert!(!resumed.stderr.contains(" 0 used again"), "{}", resumed.stderr);
+    assert!(resumed.ok() == sandbox.run("sweep plan.toml --out whole --json").ok());
+}
+
+#[test]
+fn merged_shards_equal_the_whole_and_a_missing_one_is_noticed() {
+    let sandbox = planned(PLAN);
+    sweeps(&sandbox, "--out whole", "16 points run");
+    sweeps(&sandbox, "--out a --shard 1/3", "6 points run");
+    sweeps(&sandbox, "--out b --shard 3/3", "5 points run");
+    sandbox.run("merge a b").fails(1, &["missing shards: 2/3"]);
+    sweeps(&sandbox, "--out b --shard 2/3", "5 points run");
+    sandbox.run("merge a b --out merged").ok();
+    for file in ["results.json", "results.csv", "summary.md"] {
+        assert!(sandbox.read(&format!("merged/{file}")) == sandbox.read(&format!("whole/{file}")), "{file}");
+    }
+    sweeps(sandbox.write("plan.toml", PLAN.replace("0.2", "0.3")), "--out c --shard 2/3", "5 points run");
+    sandbox.run("merge a c").fails(2, &["not those of a"]);
+}
+
+#[test]
+fn a_failed_point_loses_no_other() {
+    let sandbox = planned(&PLAN.replace("[0.1, 0.2]", "[0.1, 0.9]"));
+    sandbox.run("sweep plan.toml --out a").fails(
+        2,
+        &["8 of 16 points failed", "gc.threshold=0.9, own.trace, page, seed 1", "GC could never reach it"],
+    );
+    let results: serde_json::Value = serde_json::from_str(&sandbox.read("a/results.json")).unwrap();
+    assert_eq!(
+        results["points"].as_array().unwrap().iter().filter(|point| point["result"].is_object()).count(),
+        8
+    );
+}
+
+#[test]
+fn a_trace_replaces_the_workload_of_its_name() {
+    let sandbox = planned(PLAN);
+    std::fs::create_dir(sandbox.path("traces")).unwrap();
+    let text = sandbox
+        .write("traces/mixed.trace", "0 0 0 8 0\n")
+        .run("sweep plan.toml --out a --traces traces")
+        .ok();
+    assert!(text.contains("2 traces") && !text.contains("synthetic"), "{text}");
+}
+
+#[test]
+fn a_bad_plan_is_refused_with_its_cause() {
+    for (good, bad, words) in [
+        ("version = 1", "version = 2\nnews = 1", ["plan.toml", "up to version 1"]),
+        ("seeds", "seed", ["plan.toml:6", "unknown field `seed`"]),
+        ("[1, 2]", "[1, 1]", ["plan.toml", "`1` comes twice"]),
+        ("[\"page\", \"fgm\"]", "[]", ["plan.toml", "no FTL"]),
+        ("requests", "request", ["plan.toml", "`request`"]),
+        ("[0.1, 0.2]", "0.1", ["gc.threshold", "not a list"]),
+        ("seeds", "metrics = [\"iosp\"]\nseeds", ["metrics", "`iosp`"]),
+    ] {
+        planned(&PLAN.replace(good, bad)).run("sweep plan.toml --out a").fails(2, &words);
+    }
+}
+
+#[test]
+fn every_paper_has_a_plan_that_reads() {
+    for paper in ["pen", "paragc", "ppb", "esp", "centaur"] {
+        let plan = std::fs::read(format!("{}/reproduce/{paper}.toml", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        sweeps(Sandbox::new().write("plan.toml", plan), "--out a --shard 1/9999", "1 points run");
+    }
+}
+
+#[test]
+#[ignore = "needs a running Slurm"]
+fn external_tools_slurm_arrays_give_the_local_results() {
+    let sandbox = planned(PLAN);
+    let make = |target: &str, more: &str| {
+        let mut command = Command::new("make");
+        command
+            .args(["--silent", "--assume-old=build", "SHARDS=3", target, more])
+            .current_dir(env!("CARGO_MANIFEST_DIR"));
+        command.args([
+            format!("WORDLINE={}", env!("CARGO_BIN_EXE_wordline")),
+            format!("FARM={}", sandbox.path("farm").display()),
+        ]);
+        let output = command.output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        String::from_utf8(output.stdout).unwrap()
+    };
+    let plan = sandbox.path("plan.toml").display().to_string();
+    assert_eq!(
+        make("farm-sweep", &format!("PLAN={plan}")),
+        sandbox.run(&format!("sweep {plan} --out local")).ok()
+    );
+    assert!(sandbox.read("farm/plan/results.json") == sandbox.read("local/results.json"));
+    assert_eq!(
+        make("farm-regress", "ARGS=cache --seeds 7"),
+        sandbox.run("verify cache --seeds 7 --junit local.xml").ok()
+    );
+    assert_eq!(sandbox.read("farm/regress/junit.xml"), sandbox.read("local.xml"));
+}
