@@ -40,7 +40,7 @@ def plant(work: Path, count: int, seed: int) -> None:
     """Writes rtl/nand_die.sv, in which the input `mutant_i` selects one fault, or none with 0."""
     shop = Workshop(work)
     choose = f"mutate -list {count} -seed {seed} -ctrl mutant_i 16 1 -o mutants.ys t:* t:$*dff* %d t:$mem* %d"
-    write = "opt_clean; bmuxmap; demuxmap; write_verilog -noattr -noparallelcase netlist.v"
+    write = "opt_clean; bmuxmap; bwmuxmap; demuxmap; write_verilog -noattr -noparallelcase netlist.v"
     shop.run("plant", shop.read("nand_die"), PREPARE, choose, "script mutants.ys", write)
     netlist, text = work / "rtl" / "nand_die.sv", "/* verilator lint_off UNOPTFLAT */\n/* verilator lint_off WIDTH */\n"
     text += (work / "netlist.v").read_text()

@@ -47,21 +47,34 @@ pub fn table(study: &Study, entries: &[&Entry], by_source: bool) -> Table {
     Table { rows, names: 3 - unswept }
 }
 
-/// A ratio to `first` where it has the figure and that is not 0; or else the figure itself.
+/// A ratio to `first` where it has the figure and that is not 0; or else the figure itself. A source whose figure
+/// is 0, such as one with no reads, is left out of a mean.
 fn cell(case: &[&Entry], first: Option<&Vec<&Entry>>, path: &str) -> String {
-    let means = |entries: &[&Entry]| -> Option<Vec<f64>> {
+    let by_seed = |figure: &dyn Fn(usize) -> Option<f64>| -> Option<Vec<f64>> {
         let mean = |seed: Vec<&Entry>| {
-            let logarithms: Option<f64> = seed.iter().map(|entry| Some(entry.figure(path)?.ln())).sum();
-            Some((logarithms? / seed.len() as f64).exp())
+            let own = (0..case.len()).filter(|&index| case[index].labels.seed == seed[0].labels.seed);
+            let logarithms: Vec<f64> = own
+                .map(figure)
+                .collect::<Option<Vec<_>>>()?
+                .into_iter()
+                .filter(|&value| value > 0.0)
+                .map(f64::ln)
+                .collect();
+            Some(if logarithms.is_empty() {
+                0.0
+            } else {
+                (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp()
+            })
         };
-        groups(entries, |labels| labels.seed).into_iter().map(mean).collect()
+        groups(case, |labels| labels.seed).into_iter().map(mean).collect()
     };
-    let Some(own) = means(case) else { return "-".into() };
+    let Some(own) = by_seed(&|index| case[index].figure(path)) else { return "-".into() };
+    // Every case has the same sources and seeds, in the same order.
+    let first = first.filter(|first| first.iter().any(|entry| entry.figure(path) != Some(0.0)));
     let ratios = first.and_then(|first| {
-        own.iter()
-            .zip(means(first)?)
-            .map(|(&own, first)| metrics::ratio(own, first))
-            .collect::<Option<Vec<f64>>>()
+        by_seed(&|index| {
+            Some(metrics::ratio(case[index].figure(path)?, first.get(index)?.figure(path)?).unwrap_or(0.0))
+        })
     });
     let values = ratios.as_ref().unwrap_or(&own);
     let mean = values.iter().sum::<f64>() / values.len() as f64;
