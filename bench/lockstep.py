@@ -10,7 +10,18 @@ from harness import Bench, cpu_ratio, measure, run_area
 
 ROOT = Path(__file__).resolve().parent.parent
 # Scripts with a busy bus and with long waits, about five million cycles in all.
-SCRIPTS = ("cache", "multi-plane", "full-sequence", "subpage", "suspend", "random", "--die", "tiny", "--seeds", "8")
+SCRIPTS = (
+    "cache",
+    "multi-plane",
+    "full-sequence",
+    "subpage",
+    "suspend",
+    "random",
+    "--die",
+    "tiny",
+    "--seeds",
+    "8",
+)
 
 
 def against_a_bare_loop(bench: Bench) -> None:

@@ -18,14 +18,18 @@ def merging(bench: Bench) -> None:
     bench.at_most("1 TB drive with nftl-pen: CPU seconds to start", start.cpu_s, 2)
     bench.at_most("1 TB drive with nftl-pen: MiB", start.peak_mib, 200)
     for ftl in ("nftl", "nftl-pen", "superblock", "superblock-pen"):
-        flags = f"--drive pen --set die.blocks=236 --ftl {ftl} --workload mixed --footprint 90% --requests 100000"
+        flags = (
+            f"--drive pen --set die.blocks=236 --ftl {ftl} --workload mixed --footprint 90% --requests 100000"
+        )
         best = max(rate(bench.sim(flags)) for _ in range(3))
         bench.at_least(f"{ftl}: million flash operations a CPU second", best / 1e6, 3)
 
 
 def policies(bench: Bench) -> None:
     for drive, ftls in (("paragc", ("gc-z", "paragc", "paragc-exact")), ("ppb", ("ppb", "paragc+ppb"))):
-        flags = f"--drive {drive} --set die.blocks=128 --workload mixed --footprint 80% --requests 500000 --ftl"
+        flags = (
+            f"--drive {drive} --set die.blocks=128 --workload mixed --footprint 80% --requests 500000 --ftl"
+        )
         for ftl in ftls:
             ratio = cpu_ratio(partial(bench.sim, flags, ftl), partial(bench.sim, flags, "page"), pairs=3)
             bench.at_most(f"{ftl}: CPU time over page's", ratio, 2)

@@ -20,7 +20,11 @@ def area(bench: Bench) -> None:
     def wall_s(jobs: str, turn: int) -> float:
         return bench.wordline("sweep", plan, "--jobs", jobs, "--out", bench.scratch / f"{jobs}-{turn}").wall_s
 
-    bench.at_least("sweep: speed on two cores over one", statistics.median(wall_s("1", n) / wall_s("2", n) for n in range(3)), 1.7)
+    bench.at_least(
+        "sweep: speed on two cores over one",
+        statistics.median(wall_s("1", n) / wall_s("2", n) for n in range(3)),
+        1.7,
+    )
 
 
 if __name__ == "__main__":

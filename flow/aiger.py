@@ -6,7 +6,7 @@ from itertools import islice
 def outputs_seen_high(text: str, cycles: int) -> set[str]:
     """Runs an ASCII AIGER circuit with its inputs low, until a constraint fails, and names the outputs that rose."""
     header, *lines = text.splitlines()
-    variables, *counts = [*map(int, header.split()[1:]), 0, 0, 0, 0]
+    variables, *counts = (int(word) for word in f"{header} 0 0 0 0".split()[1:])
     rows = iter(lines)
 
     def section(count: int) -> list[list[int]]:

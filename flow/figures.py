@@ -10,7 +10,9 @@ from pathlib import Path
 
 from yosys import ROOT
 
-DIE = "--die tiny --set die.phases.program_loops=2 --set die.phases.erase_loops=1 --set die.interface.ddr=false"
+DIE = (
+    "--die tiny --set die.phases.program_loops=2 --set die.phases.erase_loops=1 --set die.interface.ddr=false"
+)
 LETTER_PX, ROW_PX, LEFT_PX = 6.7, 28, 130
 Changes = list[tuple[int, str]]
 
@@ -50,9 +52,18 @@ def record(binary: Path, diagram: Diagram) -> dict[str, Changes]:
     with tempfile.TemporaryDirectory() as folder:
         vcd = Path(folder) / "run.vcd"
         lines = f"start;sleep 1ms;{diagram.lines};sleep 100".replace(";", "\n")
-        subprocess.run([binary, "bus", *DIE.split(), "--vcd", vcd], input=lines, text=True, capture_output=True, check=True)
+        subprocess.run(
+            [binary, "bus", *DIE.split(), "--vcd", vcd],
+            input=lines,
+            text=True,
+            capture_output=True,
+            check=True,
+        )
         header, body = vcd.read_text().split("$enddefinitions $end")
-    variables = {name: (code, int(width)) for width, code, name in reversed(re.findall(r"\$var \w+ +(\d+) (\S+) (\S+)", header))}
+    variables = {
+        name: (code, int(width))
+        for width, code, name in re.findall(r"\$var \w+ +(\d+) (\S+) (\S+)", header)
+    }
     changes: dict[str, Changes] = {name: [] for name in diagram.signals.split()}
     names, now = {variables[name][0]: name for name in changes}, 0
     for line in body.split("\n")[1:-1]:
@@ -77,29 +88,48 @@ def shown(name: str, value: int, width: int) -> str:
 def draw(title: str, changes: dict[str, Changes]) -> str:
     times = sorted({time for own in changes.values() for time, _ in own})
     times.append(times[-1] + 1)
-    spans = {name: [(a[0], b[0], a[1]) for a, b in pairwise([*own, (times[-1], "")])] for name, own in changes.items()}
+    spans = {
+        name: [(a[0], b[0], a[1]) for a, b in pairwise([*own, (times[-1], "")])]
+        for name, own in changes.items()
+    }
     place = {0: float(LEFT_PX)}
     for before, time in pairwise(times):
         ending = [(start, value) for own in spans.values() for start, end, value in own if end == time]
-        needs = [place[start] + 9 + LETTER_PX * len(value) for start, value in ending if value not in ("high", "low")]
+        needs = [
+            place[start] + 9 + LETTER_PX * len(value)
+            for start, value in ending
+            if value not in ("high", "low")
+        ]
         place[time] = max([place[before] + 9, *needs])
     width, height = place[times[-1]] + 10, ROW_PX * (len(spans) + 2) + 8
-    parts = [f'<rect width="100%" height="100%" fill="#fff"/><text x="8" y="20" font-weight="bold" font-size="13">{title}</text>']
+    parts = [
+        f'<rect width="100%" height="100%" fill="#fff"/><text x="8" y="20" font-weight="bold" font-size="13">{title}</text>'
+    ]
     for row, (name, own) in enumerate(spans.items()):
         top = ROW_PX * (row + 1) + 8
         parts.append(f'<text x="8" y="{top + 13}">{name}</text>')
         if own[0][2] in ("high", "low"):
-            steps = " ".join(f"{place[t]:.0f},{top + 18 * (value == 'low')}" for *ends, value in own for t in map(int, ends))
+            steps = " ".join(
+                f"{place[t]:.0f},{top + 18 * (value == 'low')}"
+                for *ends, value in own
+                for t in map(int, ends)
+            )
             parts.append(f'<polyline points="{steps}" fill="none" stroke="#0072b2" stroke-width="1.5"/>')
             continue
         for start, end, value in own:
             left, right, fill = place[start], place[end], "#fff" if value in ("00", "IDLE") else "#dcecf7"
-            parts.append(f'<path d="M{left:.0f} {top + 9}l3-9H{right - 3:.0f}l3 9l-3 9H{left + 3:.0f}z" fill="{fill}" stroke="#0072b2"/>')
-            parts.append(f'<text x="{(left + right) / 2:.0f}" y="{top + 13}" text-anchor="middle">{value}</text>')
+            parts.append(
+                f'<path d="M{left:.0f} {top + 9}l3-9H{right - 3:.0f}l3 9l-3 9H{left + 3:.0f}z" fill="{fill}" stroke="#0072b2"/>'
+            )
+            parts.append(
+                f'<text x="{(left + right) / 2:.0f}" y="{top + 13}" text-anchor="middle">{value}</text>'
+            )
     parts.append(f'<text x="8" y="{height - 10}">length, ns</text>')
     for start, end, value in spans["phase"]:
         if value != "IDLE":
-            parts.append(f'<text x="{(place[start] + place[end]) / 2:.0f}" y="{height - 10}" text-anchor="middle">{(end - start) // 1000}</text>')
+            parts.append(
+                f'<text x="{(place[start] + place[end]) / 2:.0f}" y="{height - 10}" text-anchor="middle">{(end - start) // 1000}</text>'
+            )
     frame = f'width="{width:.0f}" height="{height}" viewBox="0 0 {width:.0f} {height}" font-family="monospace" font-size="11"'
     return f'<svg xmlns="http://www.w3.org/2000/svg" {frame}>\n' + "\n".join(parts) + "\n</svg>\n"
 

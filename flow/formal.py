@@ -25,7 +25,11 @@ FAULTS = {
     "halves_make_the_whole": ("nand_partial_block.sv", "position * size", "position * (size | 8'd1)"),
     "latches_need_a_strobe": ("nand_sbpi_plane.sv", "if (capture_i) sense_q", "sense_q"),
     "only_the_timer_moves": ("nand_die.sv", " && !dq_oe_o;", ";"),
-    "protected_cells_keep_still": ("nand_page_decoder.sv", "PhaseErasePulse && writable_i", "PhaseErasePulse"),
+    "protected_cells_keep_still": (
+        "nand_page_decoder.sv",
+        "PhaseErasePulse && writable_i",
+        "PhaseErasePulse",
+    ),
     "pulse_needs_a_load": ("nand_sbpi_plane.sv", "wanted & enabled &", "wanted &"),
     "sequence_needs_full_latches": ("nand_request.sv", " && (!has_levels || last_level)", ""),
 }
@@ -37,7 +41,9 @@ def list_registers(shop: Workshop) -> None:
     shop.run("registers", shop.read("nand_die"), "proc; flatten", select)
     paths = [line.split("/")[1] for line in (shop.folder / "registers.txt").read_text().split()]
     latches = [path.removeprefix(FIRST_PLANE) for path in paths if path.startswith(FIRST_PLANE)]
-    others = [path for path in paths if ".u_plane." not in path and path not in ("u_timer.timer_o", TRIM_LENGTHS)]
+    others = [
+        path for path in paths if ".u_plane." not in path and path not in ("u_timer.timer_o", TRIM_LENGTHS)
+    ]
     lines = [f"`REGISTER({number}, {path})\n" for number, path in enumerate(others)]
     lines += [f"`LATCH({number}, {path})\n" for number, path in enumerate(latches)]
     (shop.folder / "src" / "registers.svh").write_text("".join(lines))
@@ -56,7 +62,10 @@ def failed_asserts(shop: Workshop, log: str) -> str:
     last = dict(re.findall(r"^ +\d+ (\S+) +(\d) ", log, re.MULTILINE)) | {"1'1": "1"}
     cell = r'src "src/([^:]+:\d+).*\n.*\n.*\\A (\S+)\n.*\\EN (\S+)\n'
     found = re.finditer(cell, (shop.folder / "asserts.il").read_text())
-    return ", ".join(sorted({it[1] for it in found if (last.get(it[2]), last.get(it[3])) == ("0", "1")})) or "an assertion"
+    return (
+        ", ".join(sorted({it[1] for it in found if (last.get(it[2]), last.get(it[3])) == ("0", "1")}))
+        or "an assertion"
+    )
 
 
 def refutation(shop: Workshop, name: str) -> str | None:
@@ -64,7 +73,11 @@ def refutation(shop: Workshop, name: str) -> str | None:
     text = (PROPERTIES / f"{name}.sv").read_text()
     bound = re.search(r"^bind (\w+)", text, re.MULTILINE)
     # A signal on a `// Free:` line may take any value, which spares the solver the logic behind it.
-    free = [f"cutpoint w:{signal}" for line in re.findall(r"^// Free: (.*)", text, re.MULTILINE) for signal in line.split()]
+    free = [
+        f"cutpoint w:{signal}"
+        for line in re.findall(r"^// Free: (.*)", text, re.MULTILINE)
+        for signal in line.split()
+    ]
     if bound is None:
         return "it has no `bind` line to name its module"
     prove = f"sat -tempinduct -prove-asserts -set-assumes -maxsteps {LONGEST_INDUCTION} -dump_vcd trace.vcd"
@@ -129,7 +142,9 @@ def main() -> int:
     def report(name: str) -> bool:
         start = time.monotonic()
         complaint = check(args.work, name)
-        print(f"{name:<30}{time.monotonic() - start:>4.0f} s  {f'FAIL: {complaint}' if complaint else success}")
+        print(
+            f"{name:<30}{time.monotonic() - start:>4.0f} s  {f'FAIL: {complaint}' if complaint else success}"
+        )
         return complaint is None
 
     with ThreadPoolExecutor(os.cpu_count()) as pool:
@@ -138,7 +153,11 @@ def main() -> int:
         passed = all(list(pool.map(report, names)))
     if witness is not None:
         uncovered = sorted(set(names) - witness.result())
-        print(f"FAIL: the witness misses the cover of {', '.join(uncovered)}" if uncovered else "each cover is reached")
+        print(
+            f"FAIL: the witness misses the cover of {', '.join(uncovered)}"
+            if uncovered
+            else "each cover is reached"
+        )
         passed &= not uncovered
     return 0 if passed else 1
 

@@ -36,7 +36,9 @@ class Answer:
 
 def ask(side: Build, *arguments: str) -> Answer:
     result = subprocess.run([side.binary, *arguments, "--json"], capture_output=True, text=True, check=False)
-    return Answer(json.loads(result.stdout or "null"), result.stderr.partition("error: ")[2].strip(), result.returncode)
+    return Answer(
+        json.loads(result.stdout or "null"), result.stderr.partition("error: ")[2].strip(), result.returncode
+    )
 
 
 def numbers(value: Any, path: str = "") -> Iterator[tuple[str, float]]:
@@ -51,7 +53,9 @@ def numbers(value: Any, path: str = "") -> Iterator[tuple[str, float]]:
 
 
 def row(name: str, before: float | None, after: float | None) -> list[str]:
-    shown = ["-" if value is None else f"{value:.6g}" if value % 1 else f"{value:.0f}" for value in (before, after)]
+    shown = [
+        "-" if value is None else f"{value:.6g}" if value % 1 else f"{value:.0f}" for value in (before, after)
+    ]
     if before is None or after is None or before == after:
         return [name, *shown, ""]
     return [name, *shown, f"{after - before:+.6g}" + (f" ({after / before - 1:+.2%})" if before else "")]
@@ -70,10 +74,14 @@ def regression(sides: list[Build]) -> tuple[str, bool]:
     answers = [ask(side, "verify") for side in sides]
     lines = []
     for name, answer in zip(("Before", "After"), answers, strict=True):
-        verdict = "{passed} passed, {failed} failed".format(**answer.document) if answer.document else answer.error
+        verdict = (
+            "{passed} passed, {failed} failed".format(**answer.document) if answer.document else answer.error
+        )
         lines.append(f"- {name}: {verdict}")
     reports = [test["report"] for test in (answers[1].document or {}).get("tests", []) if not test["passed"]]
-    return "\n".join(lines) + "".join(f"\n\n```\n{report}\n```" for report in reports[:1]), answers[1].status == 0
+    return "\n".join(lines) + "".join(f"\n\n```\n{report}\n```" for report in reports[:1]), answers[
+        1
+    ].status == 0
 
 
 def timing(sides: list[Build]) -> str:
@@ -107,14 +115,18 @@ def area(sides: list[Build], work: Path) -> str:
     with ThreadPoolExecutor(2) as pool:
         sizes = pool.map(lambda index: die_sizes(work / f"area-{index}", sides[index].rtl), (0, 1))
         before, after = ({name: size.transistors for name, size in blocks.items()} for blocks in sizes)
-    return table("transistors", [row(name, before.get(name), after.get(name)) for name in sorted(before | after)])
+    return table(
+        "transistors", [row(name, before.get(name), after.get(name)) for name in sorted(before | after)]
+    )
 
 
 def ssd(answers: list[Answer], flags: list[str]) -> str:
     before, after = (dict(numbers(answer.document)) for answer in answers)
     synthetic = any(answer.document and answer.document["source"]["synthetic"] for answer in answers)
     texts = [f"`wordline sim {' '.join(flags)}`{', a synthetic workload' if synthetic else ''}"]
-    texts.append(table("figure", [row(name, before.get(path), after.get(path)) for path, name in SSD_FIGURES.items()]))
+    texts.append(
+        table("figure", [row(name, before.get(path), after.get(path)) for path, name in SSD_FIGURES.items()])
+    )
     for name, answer in zip(("Before", "After"), answers, strict=True):
         texts += [f"{name}: {answer.error.splitlines()[0]}"] if answer.error else []
     return "\n\n".join(texts)
@@ -140,7 +152,9 @@ def main() -> int:
         "Area": area(sides, args.target / "impact"),
         "SSD": ssd([ask(sides[0], "sim", *args.flags), run], args.flags),
     }
-    text = f"# From {sides[0].name} to {tree.name}\n" + "".join(f"\n## {name}\n\n{body}\n" for name, body in sections.items())
+    text = f"# From {sides[0].name} to {tree.name}\n" + "".join(
+        f"\n## {name}\n\n{body}\n" for name, body in sections.items()
+    )
     args.out.parent.mkdir(parents=True, exist_ok=True)
     args.out.write_text(text)
     print(text)

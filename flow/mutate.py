@@ -42,8 +42,13 @@ def plant(work: Path, count: int, seed: int) -> None:
     choose = f"mutate -list {count} -seed {seed} -ctrl mutant_i 16 1 -o mutants.ys t:* t:$*dff* %d t:$mem* %d"
     write = "opt_clean; bmuxmap; bwmuxmap; demuxmap; write_verilog -noattr -noparallelcase netlist.v"
     shop.run("plant", shop.read("nand_die"), PREPARE, choose, "script mutants.ys", write)
-    netlist, text = work / "rtl" / "nand_die.sv", "/* verilator lint_off UNOPTFLAT */\n/* verilator lint_off WIDTH */\n"
-    text += (work / "netlist.v").read_text()
+    netlist, text = (
+        work / "rtl" / "nand_die.sv",
+        "/* verilator lint_off UNOPTFLAT */\n/* verilator lint_off WIDTH */\n",
+    )
+    # Verilator evaluates what hangs on an input three times a cycle, and what hangs on a register once.
+    register = "\nreg [15:0] mutant_q;\nalways @(posedge clk_i) mutant_q <= mutant_i;\nendmodule"
+    text += (work / "netlist.v").read_text().replace("mutant_i ==", "mutant_q ==").replace("\nendmodule", register)
     netlist.parent.mkdir(exist_ok=True)
     if not netlist.exists() or netlist.read_text() != text:
         netlist.write_text(text)
@@ -56,14 +61,18 @@ def catcher(work: Path, number: int) -> str | None:
     result = subprocess.run(command, env=settings, capture_output=True, text=True, check=False)
     if result.returncode not in (0, 1):
         sys.exit(f"error: the regression broke down on mutant {number}:\n{result.stderr}")
-    return next((str(test["name"]) for test in json.loads(result.stdout)["tests"] if not test["passed"]), None)
+    return next(
+        (str(test["name"]) for test in json.loads(result.stdout)["tests"] if not test["passed"]), None
+    )
 
 
 def hunt(work: Path) -> int:
     mutants = [Mutant.parse(line) for line in (work / "mutants.ys").read_text().splitlines()]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        catchers = []
-        for found in pool.map(lambda number: catcher(work, number), [0] + [mutant.number for mutant in mutants]):
+        catchers: list[str | None] = []
+        for found in pool.map(
+            lambda number: catcher(work, number), [0] + [mutant.number for mutant in mutants]
+        ):
             if found and not catchers:
                 pool.shutdown(cancel_futures=True)
                 sys.exit(f"error: the netlist fails {found} with no fault in it; run `make regress` first")
@@ -79,7 +88,10 @@ def hunt(work: Path) -> int:
     print(f"{len(mutants) - len(survivors)} of {len(mutants)} caught: {percent:.1f}% (goal {GOAL_PERCENT}%)")
     unexplained = sum(str(mutant) not in reasons for mutant in survivors)
     if unexplained:
-        print(f"error: {unexplained} survivors need a test, or a reason in testbenches/survivors.toml", file=sys.stderr)
+        print(
+            f"error: {unexplained} survivors need a test, or a reason in testbenches/survivors.toml",
+            file=sys.stderr,
+        )
         print(f"  help: WORDLINE_MUTANT=NUMBER {work / 'wordline'} verify SCRIPT tries one", file=sys.stderr)
     return 1 if unexplained or percent < GOAL_PERCENT else 0
 

@@ -38,7 +38,11 @@ def build(revision: str, target: Path) -> Build:
         unpack(commit, tree)
         seed(target / "release", work / "target" / "release")
         cache = os.environ.get("WORDLINE_BUILD_CACHE") or str((target / "verilated").resolve())
-        settings = os.environ | {"CARGO_TARGET_DIR": str(work / "target"), "WORDLINE_BUILD_CACHE": cache, "WORDLINE_RTL": ""}
+        settings = os.environ | {
+            "CARGO_TARGET_DIR": str(work / "target"),
+            "WORDLINE_BUILD_CACHE": cache,
+            "WORDLINE_RTL": "",
+        }
         cargo = [*os.environ.get("CARGO", "cargo").split(), "build", "--release", "--locked"]
         if subprocess.run(cargo, cwd=tree, env=settings, check=False).returncode != 0:
             sys.exit(f"error: {result.name} does not build")

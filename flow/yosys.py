@@ -29,6 +29,10 @@ class Workshop:
         result = subprocess.run(command, cwd=self.folder, capture_output=True, text=True, check=False)
         log = self.folder / f"{name}.log"
         if result.returncode != 0:
-            errors = [line for line in log.read_text().splitlines() if "error:" in line.lower()] if log.exists() else []
+            errors = (
+                [line for line in log.read_text().splitlines() if "error:" in line.lower()]
+                if log.exists()
+                else []
+            )
             sys.exit("\n".join([f"error: Yosys failed; {log} has its log", *(errors or [result.stderr])]))
         return log.read_text()

@@ -80,7 +80,7 @@ pub fn lines(title: &str, x: &Axis, y: &Axis, lines: &[Line]) -> Result<Option<S
         (x.span(places.iter().flatten().map(|it| it.0)), y.span(places.iter().flatten().map(|it| it.1)));
     let row_height =
         if lines.iter().all(|line| line.marks.is_empty()) { 0.0 } else { (up.end - up.start) / 25.0 };
-    let legend_height = 20 * lines.len().div_ceil(3) as u32 + 6;
+    let legend_height = 20 * lines.len().div_ceil(4) as u32 + 6;
     let mut svg = String::new();
     let mut draw = || -> Result<(), Box<dyn std::error::Error>> {
         let area = SVGBackend::with_string(&mut svg, (560, 320 + legend_height)).into_drawing_area();
@@ -114,7 +114,7 @@ pub fn lines(title: &str, x: &Axis, y: &Axis, lines: &[Line]) -> Result<Option<S
                 PathElement::new([(at, row - 0.4 * row_height), (at, row + 0.4 * row_height)], pen)
             };
             chart.draw_series(line.marks.iter().map(tick))?;
-            let (left, top) = (84 + 156 * (index % 3), 10 + 20 * (index / 3));
+            let (left, top) = (30 + 132 * (index % 4), 10 + 20 * (index / 4));
             legend.draw(&PathElement::new([(left, top), (left + 22, top)], pen.stroke_width(3)))?;
             legend.draw(&Text::new(line.name.as_str(), (left + 28, top - 6), ("sans-serif", 15)))?;
         }
