@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+import random
 import re
 import subprocess
 import sys
@@ -10,6 +11,7 @@ import tomllib
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from yosys import ROOT, Workshop
 
@@ -36,12 +38,28 @@ class Mutant:
         return f"{self.fault} at {self.places[0] if self.places else 'no line'}"
 
 
+def changes_nothing(command: str, cells: dict[str, Any]) -> bool:
+    """Yosys also offers to tie a constant bit to its own value, or to invert by one that never asks for it."""
+    options = dict(re.findall(r"-(\w+) (\S+)", command))
+    bits = cells[options["cell"]]["connections"][options["port"]]
+    watched = bits[int(options.get("ctrlbit", options["portbit"]))]
+    idle = {"const0": "0", "const1": "1", "cnot0": "1", "cnot1": "0"}.get(options["mode"])
+    return bool(watched == idle or bits[int(options["portbit"])] == "x")
+
+
 def plant(work: Path, count: int, seed: int) -> None:
     """Writes rtl/nand_die.sv, in which the input `mutant_i` selects one fault, or none with 0."""
     shop = Workshop(work)
-    choose = f"mutate -list {count} -seed {seed} -ctrl mutant_i 16 1 -o mutants.ys t:* t:$*dff* %d t:$mem* %d"
+    choose = f"mutate -list {2 * count} -seed {seed} -o offered.ys t:* t:$*dff* %d t:$mem* %d"
+    shop.run("choose", shop.read("nand_die"), PREPARE, choose, "write_json die.json; write_rtlil die.il")
+    cells = json.loads((work / "die.json").read_text())["modules"]["nand_die"]["cells"]
+    offered = [line for line in (work / "offered.ys").read_text().splitlines() if not changes_nothing(line, cells)]
+    # The list comes in queues of different kinds, so a plain cut would favour the first.
+    chosen = random.Random(seed).sample(offered, min(count, len(offered)))
+    commands = [line.replace("mutate", f"mutate -ctrl mutant_i 16 {number}", 1) for number, line in enumerate(chosen, 1)]
+    (work / "mutants.ys").write_text("\n".join(commands) + "\n")
     write = "opt_clean; bmuxmap; bwmuxmap; demuxmap; write_verilog -noattr -noparallelcase netlist.v"
-    shop.run("plant", shop.read("nand_die"), PREPARE, choose, "script mutants.ys", write)
+    shop.run("plant", "read_rtlil die.il", *commands, write)
     netlist, text = (
         work / "rtl" / "nand_die.sv",
         "/* verilator lint_off UNOPTFLAT */\n/* verilator lint_off WIDTH */\n",
@@ -77,7 +95,7 @@ def hunt(work: Path) -> int:
                 pool.shutdown(cancel_futures=True)
                 sys.exit(f"error: the netlist fails {found} with no fault in it; run `make regress` first")
             catchers.append(found)
-            print(f"\r{len(catchers) - 1} of {len(mutants)}", end="", file=sys.stderr)
+            print(f"\r{len(catchers) - 1} of {len(mutants)}, {catchers.count(None) - 1} survived", end="", file=sys.stderr)
     print(file=sys.stderr)
     explained = tomllib.loads(SURVIVORS.read_text())["survivor"]
     reasons = {name: entry["reason"] for entry in explained for name in entry["mutants"]}

@@ -113,7 +113,7 @@ fn a_second_reader_loads_the_waveform_and_finds_each_signal_of_the_layouts() {
 fn the_benchs_own_waveforms_decode_with_no_violation() {
     let sandbox = Sandbox::new();
     for (script, die, operation) in
-        [("partial-erase", "pen", "erase"), ("cache", "tiny", "read"), ("subpage", "esp", "program")]
+        [("partial-erase", "pen", "partial_erase"), ("cache", "tiny", "read"), ("subpage", "esp", "program")]
     {
         sandbox.run(&format!("verify {script} --die {die} --vcd run.vcd")).ok();
         let decoded = sandbox.run(&format!("decode run.vcd --die {die} --json")).json();

@@ -10,7 +10,7 @@ const PARAGC: &str = "--drive paragc --set die.blocks=24 --set die.strings=1 --s
 const PPB: &str =
     "--drive ppb --set drive.chips=4 --set die.blocks=72 --set die.layers=16 --set drive.fill=1";
 const ESP: &str = "--drive esp --set die.blocks=40 --set die.layers=16 --sync-share 0.5";
-const CENTAUR: &str = "--drive centaur --set die.blocks=24 --set die.strings=1 --set die2.blocks=16 --set buffer.bytes=1048576 \
+const CENTAUR: &str = "--drive centaur --set die.blocks=24 --set drive.spare=0.31 --set die.strings=1 --set die2.blocks=16 --set buffer.bytes=1048576 \
                        --set drive.precondition=steady";
 
 /// Gives the result of a run that must have collected, been audited, and found no mismatch.
@@ -65,7 +65,7 @@ fn the_audits_waveform_shows_an_m_merges_partial_erases() {
     let sandbox = Sandbox::new();
     let source = "--workload sequential --footprint 1MiB --read-share 0 --requests 80 --vcd merge.vcd";
     assert!(checked(&sandbox, source, PEN, "nftl-pen")["scheme"]["m_merges"] == 1);
-    let listing = sandbox.run("decode merge.vcd --die pen").ok();
+    let listing = sandbox.run("decode merge.vcd --die pen --timing-mode 5 --ddr").ok();
     assert!(listing.contains("partial block 8"), "{listing}");
 }
 

@@ -145,7 +145,7 @@ fn an_audit_shows_a_gc_as_a_waveform() {
         );
         let notes = sandbox.run(&run);
         assert_eq!(notes.status, 0, "{}", notes.stderr);
-        let decoded = sandbox.run("decode a.vcd --die tiny --json").json();
+        let decoded = sandbox.run("decode a.vcd --die tiny --timing-mode 5 --ddr --json").json();
         let transactions = decoded["transactions"].as_array().unwrap().iter();
         let name_and_time =
             |it: &serde_json::Value| (it["operation"].to_string(), it["start_ps"].as_u64().unwrap());

@@ -4,7 +4,6 @@ use std::fmt::Write;
 use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
-use super::waves::named_signals;
 use crate::error::{Error, Result};
 use crate::signals::{ArrayResponse, Inputs, Outputs, Ports};
 
@@ -76,7 +75,7 @@ fn groups(vcd: &Path) -> Result<Vec<(&'static str, Vec<Signal>)>> {
         let error = Error::input("this is not a VCD of the bench").at(vcd.display());
         return Err(error.mend("give a file that --vcd wrote"));
     }
-    first.extend(named_signals().iter().flat_map(|name| find(format!("lockstep.{name}"), true)));
+    first.extend(find("lockstep.command".into(), true));
     let mut groups = vec![("lockstep", first)];
     let ports = [(Inputs::ports(), "i"), (Outputs::ports(), "o"), (ArrayResponse::ports(), "i")];
     let ports: Vec<_> =
@@ -84,9 +83,12 @@ fn groups(vcd: &Path) -> Result<Vec<(&'static str, Vec<Signal>)>> {
     let others = ports.iter().map(|(port, _)| port.block);
     for block in BLOCKS.into_iter().chain(others) {
         if groups.iter().all(|(name, _)| *name != block) {
-            let own = ports.iter().filter(|(port, _)| port.block == block && port.codes.is_empty());
-            let signals =
-                own.flat_map(|(port, end)| find(format!("TOP.nand_die.{}_{end}", port.name), false));
+            let signals = ports.iter().filter(|(port, _)| port.block == block).flat_map(|(port, end)| {
+                match port.codes {
+                    [] => find(format!("TOP.nand_die.{}_{end}", port.name), false),
+                    _ => find(format!("lockstep.{}", port.name), true),
+                }
+            });
             groups.push((block, signals.collect()));
         }
     }

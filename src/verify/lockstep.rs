@@ -215,7 +215,7 @@ impl Lockstep {
         self.inputs.skip = if self.outputs().timer == 0 { 0 } else { (cycles - 1) as u32 };
         self.rtl.fall(&self.inputs, self.arrays[0].response());
         if let Some(waves) = &mut self.waves {
-            waves.sample(fall_ps, &mut self.rtl, self.model.outputs(), in_wait);
+            waves.sample(fall_ps, &mut self.rtl, self.model.outputs(), false, in_wait);
         }
         let printed = self.alone != Some(Side::Model) && self.rtl.rise();
         if self.alone != Some(Side::Rtl) {
@@ -227,7 +227,7 @@ impl Lockstep {
 
         let agree = self.alone.is_some() || self.rtl.outputs() == self.model.outputs();
         if let Some(waves) = &mut self.waves {
-            waves.sample(rise_ps, &mut self.rtl, self.model.outputs(), in_wait && agree);
+            waves.sample(rise_ps, &mut self.rtl, self.model.outputs(), !agree, in_wait && agree);
         }
         if printed {
             self.judge_messages()?;

@@ -23,7 +23,7 @@ const OWN_CODE: &str = "wl__";
 const NAME_LETTERS: usize = 17;
 
 /// The signals that spell the RTL's last command and its states, as VCD has no enumerations.
-pub fn named_signals() -> Vec<&'static str> {
+fn named_signals() -> Vec<&'static str> {
     let states = Outputs::ports().into_iter().filter(|port| !port.codes.is_empty());
     ["command"].into_iter().chain(states.map(|port| port.name)).collect()
 }
@@ -72,7 +72,7 @@ impl Waves {
     }
 
     /// Adds one instant.
-    pub fn sample(&mut self, time_ps: u64, rtl: &mut Rtl, model: &Outputs, in_wait: bool) {
+    pub fn sample(&mut self, time_ps: u64, rtl: &mut Rtl, model: &Outputs, mismatch: bool, in_wait: bool) {
         let dump = rtl.dump();
         let changes = match dump.split_once("$enddefinitions $end") {
             Some((header, changes)) => {
@@ -88,7 +88,6 @@ impl Waves {
             .for_each(|line| self.change(line));
         self.sample_model(model);
         self.sample_names(rtl.outputs());
-        let mismatch = rtl.outputs() != model;
         if self.mismatch.replace(mismatch) != Some(mismatch) {
             self.change(&format!("{}{OWN_CODE}", u8::from(mismatch)));
         }

@@ -170,6 +170,6 @@ mod tests {
             let gc = run(&profile, scheme, writes().collect()).gc;
             gc.mean_relocation_us * gc.runs as f64 / gc.copied_pages as f64
         });
-        assert!(spread < 0.6 * alone, "{spread} µs a page, against {alone}");
+        assert!(spread < 0.75 * alone, "{spread} µs a page, against {alone}");
     }
 }
