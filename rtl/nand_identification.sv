@@ -43,57 +43,61 @@ module nand_identification
     return index < 4'd12 ? UniqueName[4'd11-index] : 8'(identity_i.serial >> {index[1:0], 3'b0});
   endfunction
 
+  function automatic logic [7:0] half(logic [15:0] field, logic high);
+    return high ? field[15:8] : field[7:0];
+  endfunction
+
+  // Fields are little-endian. The bytes that even the largest die leaves at 0 are not listed.
   function automatic logic [7:0] parameter_byte(logic [7:0] index);
-    logic [31:0] field;
-    logic [7:0] first;  // the index of the field's low byte
     logic planes;
-    logic [31:0] blocks, modes;
+    logic [15:0] data_bytes;
+    logic [17:0] blocks;
+    logic [5:0] modes;
     planes = geometry_i.plane_bits != '0;
-    blocks = 32'(geometry_i.blocks) << geometry_i.plane_bits;
-    modes = (32'd2 << fastest_mode_i) - 32'd1;
-    first = index;
+    data_bytes = 16'd1 << geometry_i.column_bits;
+    blocks = 18'(geometry_i.blocks) << geometry_i.plane_bits;
+    modes = ~(6'b111110 << fastest_mode_i);
     case (index) inside
-      [8'd0:8'd3]: field = 32'(Signature[index[1:0]]);
-      8'd4: field = 32'h1E;
-      8'd6: field = 32'({planes, features_i.ddr, 1'b0, planes, features_i.any_page_order, 2'b0});
-      8'd8: field = 32'({2'b11, features_i.copyback, 2'b11, {2{features_i.cache}}});
-      8'd14: field = 32'd3;
-      [8'd32:8'd63]: field = 32'(MakerAndModel[5'd31-index[4:0]]);
-      8'd64: field = 32'(MakerCode);
-      [8'd80:8'd83]: {first, field} = {8'd80, 32'd1 << geometry_i.column_bits};
-      [8'd84:8'd85]: {first, field} = {8'd84, 32'(geometry_i.spare_bytes)};
-      [8'd86:8'd89]: {first, field} = {8'd86, (32'd1 << geometry_i.column_bits) >> geometry_i.subpage_bits};
-      [8'd90:8'd91]: {first, field} = {8'd90, 32'(geometry_i.spare_bytes) >> geometry_i.subpage_bits};
-      [8'd92:8'd95]: begin
-        first = 8'd92;
-        field = 32'(geometry_i.layers) * 32'(geometry_i.strings) * 32'(geometry_i.bits);
+      [8'd0:8'd3]: parameter_byte = Signature[index[1:0]];
+      8'd4: parameter_byte = 8'h1E;
+      8'd6: parameter_byte = 8'({planes, features_i.ddr, 1'b0, planes, features_i.any_page_order, 2'b0});
+      8'd8: parameter_byte = 8'({2'b11, features_i.copyback, 2'b11, {2{features_i.cache}}});
+      8'd14: parameter_byte = 8'd3;
+      [8'd32:8'd63]: parameter_byte = MakerAndModel[5'd31-index[4:0]];
+      8'd64: parameter_byte = MakerCode;
+      8'd81: parameter_byte = data_bytes[15:8];
+      8'd84, 8'd85: parameter_byte = half(16'(geometry_i.spare_bytes), index[0]);
+      8'd86, 8'd87: parameter_byte = half(data_bytes >> geometry_i.subpage_bits, index[0]);
+      8'd90, 8'd91: parameter_byte = half(16'(geometry_i.spare_bytes) >> geometry_i.subpage_bits, index[0]);
+      8'd92, 8'd93: begin
+        parameter_byte = half(16'(geometry_i.layers) * 16'(geometry_i.strings) * 16'(geometry_i.bits), index[0]);
       end
-      [8'd96:8'd99]: {first, field} = {8'd96, blocks};
-      8'd100, 8'd107, 8'd164: field = 32'd1;
-      8'd101: field = 32'h23;
-      8'd102: field = 32'(geometry_i.bits);
-      [8'd103:8'd104]: {first, field} = {8'd103, blocks >> 5};
-      [8'd105:8'd106]: {first, field} = {8'd105, 32'(identity_i.endurance)};
-      8'd110: field = 32'd1 << geometry_i.subpage_bits;
-      8'd112: field = 32'd8;
-      8'd113: field = 32'(geometry_i.plane_bits);
-      8'd114: field = 32'({{2{planes && features_i.cache}}, planes, 1'b0});
-      8'd128: field = 32'd5;
-      8'd129: field = modes;
-      8'd131: field = features_i.cache ? modes : '0;
-      [8'd133:8'd134]: {first, field} = {8'd133, 32'(identity_i.max_program_us)};
-      [8'd135:8'd136]: {first, field} = {8'd135, 32'(identity_i.max_erase_us)};
-      [8'd137:8'd138]: {first, field} = {8'd137, 32'(identity_i.max_read_us)};
-      8'd139: field = 32'd100;
-      8'd141: field = 32'(features_i.ddr);
-      8'd166: field = 32'(geometry_i.layers);
-      8'd167: field = 32'(geometry_i.strings);
-      8'd168: field = 32'(geometry_i.partial_depth);
-      8'd169: field = 32'({features_i.suspend, features_i.fsp});
-      [8'd254:8'd255]: {first, field} = {8'd254, 32'(crc_q)};
-      default: field = '0;
+      8'd96, 8'd97: parameter_byte = half(blocks[15:0], index[0]);
+      8'd98: parameter_byte = 8'(blocks[17:16]);
+      8'd100, 8'd107, 8'd164: parameter_byte = 8'd1;
+      8'd101: parameter_byte = 8'h23;
+      8'd102: parameter_byte = 8'(geometry_i.bits);
+      8'd103, 8'd104: parameter_byte = half(16'(blocks[17:5]), !index[0]);
+      8'd105, 8'd106: parameter_byte = half(16'(identity_i.endurance), !index[0]);
+      8'd110: parameter_byte = 8'd1 << geometry_i.subpage_bits;
+      8'd112: parameter_byte = 8'd8;
+      8'd113: parameter_byte = 8'(geometry_i.plane_bits);
+      8'd114: parameter_byte = 8'({{2{planes && features_i.cache}}, planes, 1'b0});
+      8'd128: parameter_byte = 8'd5;
+      8'd129: parameter_byte = 8'(modes);
+      8'd131: parameter_byte = features_i.cache ? 8'(modes) : '0;
+      8'd133, 8'd134: parameter_byte = half(identity_i.max_program_us, !index[0]);
+      8'd135, 8'd136: parameter_byte = half(identity_i.max_erase_us, !index[0]);
+      8'd137, 8'd138: parameter_byte = half(identity_i.max_read_us, !index[0]);
+      8'd139: parameter_byte = 8'd100;
+      8'd141: parameter_byte = 8'(features_i.ddr);
+      8'd166: parameter_byte = geometry_i.layers;
+      8'd167: parameter_byte = 8'(geometry_i.strings);
+      8'd168: parameter_byte = 8'(geometry_i.partial_depth);
+      8'd169: parameter_byte = 8'({features_i.suspend, features_i.fsp});
+      8'd254, 8'd255: parameter_byte = half(crc_q, index[0]);
+      default: parameter_byte = '0;
     endcase
-    return 8'(field >> {2'(index - first), 3'b0});
   endfunction
 
   // The die is busy while the CRC runs, so the CRC and the host share one port to the page.

@@ -19,16 +19,23 @@ pub fn read(path: &Path) -> Result<String> {
         let error = Error::input(format!("the file is over {} MiB", MAX_BYTES >> 20));
         return Err(error.at(path.display()).mend("check that this is the file you meant"));
     }
-    let text = encoding_of(&bytes).decode(&bytes).0.replace("\r\n", "\n").replace('\r', "\n");
-    match text.split('\n').position(|line| line.contains('\0')) {
-        Some(index) => Err(Error::input("this is not a text file")
-            .at_line(path.display(), index as u64 + 1)
-            .mend("save it as UTF-8 text")),
-        None => Ok(text),
+    let (text, encoding, _) = encoding_of(&bytes).decode(&bytes);
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    for (number, line) in (1..).zip(text.split('\n')) {
+        let is_guessed = encoding == WINDOWS_1252 && !line.split('#').next().is_some_and(str::is_ascii);
+        if line.contains('\0') || is_guessed {
+            let cause = if line.contains('\0') {
+                "this is not a text file"
+            } else {
+                "this line is in an unknown code page"
+            };
+            return Err(Error::input(cause).at_line(path.display(), number).mend("save it as UTF-8 text"));
+        }
     }
+    Ok(text)
 }
 
-/// Every keyword is ASCII, so a wrong guess at a legacy code page can only garble a comment.
+/// A legacy code page is a guess, which is good enough only for comments.
 fn encoding_of(bytes: &[u8]) -> &'static Encoding {
     match bytes {
         [1..=127, 0, ..] => UTF_16LE,

@@ -130,6 +130,11 @@ fn a_bad_plan_is_refused_with_its_cause() {
     ] {
         planned(&PLAN.replace(good, bad)).run("sweep plan.toml --out a").fails(2, &words);
     }
+    let legacy = [b"# caf\xe9\nname = 'caf\xe9'", PLAN.as_bytes()].concat();
+    planned("")
+        .write("plan.toml", legacy)
+        .run("sweep plan.toml --out a")
+        .fails(2, &["plan.toml:2", "code page"]);
 }
 
 #[test]

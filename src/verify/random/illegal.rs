@@ -33,7 +33,9 @@ pub fn sequence(die: &DieProfile, target: &Target, dice: &mut Dice) -> String {
     }
     let last_block = ((1 << 24) >> die.page_bits()) / die.planes - 1;
     if die.blocks <= last_block {
-        let block = dice.spread(die.blocks..=last_block);
+        // A good block with one more bit set shows a comparison that ignores that bit.
+        let near = at.block | 1 << dice.below(last_block.ilog2() + 1);
+        let block = if near >= die.blocks { near } else { dice.spread(die.blocks..=last_block) };
         choices.push(format!("{}; cmd 10", load(PageAddress { block, ..at })));
     }
     if !die.pages_per_block().is_power_of_two() {

@@ -49,8 +49,11 @@ fn place(at: PageAddress, column: u32) -> String {
     format!("{}/{}/{}+{column}", at.plane, at.block, at.page)
 }
 
-fn contents(runs: &[Run], data: u32, at: PageAddress) -> Contents {
-    runs.iter().map(|&run| (run, data + 64 * (at.page % 16) + 8 * at.plane + run.segment)).collect()
+/// A later level of a full sequence loads only some of the first's runs.
+fn contents(runs: &[Run], data: u32, at: PageAddress, is_later_level: bool) -> Contents {
+    let loaded =
+        runs.iter().filter(|run| !is_later_level || data >> (at.page % 4 * 4 + run.segment) & 1 == 1);
+    loaded.map(|&run| (run, data + 64 * (at.page % 16) + 8 * at.plane + run.segment)).collect()
 }
 
 impl Writer<'_> {
@@ -131,7 +134,15 @@ impl Writer<'_> {
         match operation {
             Operation::Program { target, style, runs, data } => {
                 let pages = (0..self.page_count(*style)).flat_map(|offset| target.pages(offset));
-                pages.map(|at| (at, self.contract.segments(runs), contents(runs, *data, at))).collect()
+                pages
+                    .map(|at| {
+                        (
+                            at,
+                            self.contract.segments(runs),
+                            contents(runs, *data, at, *style == Style::FullSequence && at.page > target.page),
+                        )
+                    })
+                    .collect()
             }
             Operation::Copyback { from, to } => {
                 let pairs = from.pages(0).zip(to.pages(0));
@@ -160,7 +171,9 @@ impl Writer<'_> {
                         offset,
                         ["11", if is_last { "10" } else { more }],
                         |writer, at| {
-                            let mut loads = contents(runs, *data, at).into_iter();
+                            let mut loads =
+                                contents(runs, *data, at, *style == Style::FullSequence && offset > 0)
+                                    .into_iter();
                             let first = loads.next();
                             writer.address("80", at, *style, first.map_or(0, |(run, _)| run.column));
                             first.iter().for_each(|(run, seed)| say!(writer, "write r{seed}*{}", run.bytes));

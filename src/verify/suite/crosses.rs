@@ -5,7 +5,9 @@ use crate::onfi::Opcode;
 /// Writes a script, with its `die` line.
 type Generator = fn() -> String;
 
-pub const SCRIPTS: [(&str, Generator); 3] = [
+pub const SCRIPTS: [(&str, Generator); 5] = [
+    ("every-block-bit", every_block_bit),
+    ("every-stray-bit", every_stray_bit),
     ("every-command", every_command),
     ("every-interruption", every_interruption),
     ("every-plane", every_plane),
@@ -98,6 +100,33 @@ fn every_plane() -> String {
     let die = "tiny die.layers=128 die.strings=1 die.bits_per_cell=1 die.features.fsp=false die.blocks=256 \
                die.partial_erase_depth=7 die.phases.erase_pulse_ns=[90,80,70,60,50,40,30,20]";
     script(die, ["start".to_owned()].into_iter().chain(parts))
+}
+
+/// Each bit of the block number reaches every plane, and must be the same for each level of a full sequence.
+fn every_block_bit() -> String {
+    let parts = (0..16).flat_map(|bit| (0..4).map(move |plane| (plane, 1 << bit))).map(|(plane, block)| {
+        let level = |level: u32, block: u32| {
+            format!("cmd 0{level}; cmd 80; page {plane}/{block}/1; write 00; cmd 1a; wait")
+        };
+        format!(
+            "program {plane}/{block}/0 5a; read-page {plane}/{block}/0 1 = 5a; read-page {plane}/0/0 1 = ff; \
+             {}; {}; status = e1; cmd 10; wait",
+            level(1, block),
+            level(2, 0)
+        )
+    });
+    script("tiny die.blocks=65535", ["allow all; start".to_owned()].into_iter().chain(parts))
+}
+
+/// On a die of one page, any bit in a row is out of range.
+fn every_stray_bit() -> String {
+    let parts = (0..24).map(|bit| format!("program 0/{}/0 00; status = e1", 1 << bit));
+    let die = "tiny die.planes=1 die.blocks=1 die.layers=1 die.strings=1 die.bits_per_cell=1 die.features.fsp=false \
+               die.partial_erase_depth=0 die.layer_ratio=1.0";
+    script(
+        die,
+        ["allow all; start".to_owned()].into_iter().chain(parts).chain(["read-page 0/0/0 1 = ff".into()]),
+    )
 }
 
 fn usable() -> String {
