@@ -61,8 +61,7 @@ def record(binary: Path, diagram: Diagram) -> dict[str, Changes]:
         )
         header, body = vcd.read_text().split("$enddefinitions $end")
     variables = {
-        name: (code, int(width))
-        for width, code, name in re.findall(r"\$var \w+ +(\d+) (\S+) (\S+)", header)
+        name: (code, int(width)) for width, code, name in re.findall(r"\$var \w+ +(\d+) (\S+) (\S+)", header)
     }
     changes: dict[str, Changes] = {name: [] for name in diagram.signals.split()}
     names, now = {variables[name][0]: name for name in changes}, 0

@@ -53,10 +53,15 @@ def plant(work: Path, count: int, seed: int) -> None:
     choose = f"mutate -list {2 * count} -seed {seed} -o offered.ys t:* t:$*dff* %d t:$mem* %d"
     shop.run("choose", shop.read("nand_die"), PREPARE, choose, "write_json die.json; write_rtlil die.il")
     cells = json.loads((work / "die.json").read_text())["modules"]["nand_die"]["cells"]
-    offered = [line for line in (work / "offered.ys").read_text().splitlines() if not changes_nothing(line, cells)]
+    offered = [
+        line for line in (work / "offered.ys").read_text().splitlines() if not changes_nothing(line, cells)
+    ]
     # The list comes in queues of different kinds, so a plain cut would favour the first.
     chosen = random.Random(seed).sample(offered, min(count, len(offered)))
-    commands = [line.replace("mutate", f"mutate -ctrl mutant_i 16 {number}", 1) for number, line in enumerate(chosen, 1)]
+    commands = [
+        line.replace("mutate", f"mutate -ctrl mutant_i 16 {number}", 1)
+        for number, line in enumerate(chosen, 1)
+    ]
     (work / "mutants.ys").write_text("\n".join(commands) + "\n")
     write = "opt_clean; bmuxmap; bwmuxmap; demuxmap; write_verilog -noattr -noparallelcase netlist.v"
     shop.run("plant", "read_rtlil die.il", *commands, write)
@@ -66,7 +71,12 @@ def plant(work: Path, count: int, seed: int) -> None:
     )
     # Verilator evaluates what hangs on an input three times a cycle, and what hangs on a register once.
     register = "\nreg [15:0] mutant_q;\nalways @(posedge clk_i) mutant_q <= mutant_i;\nendmodule"
-    text += (work / "netlist.v").read_text().replace("mutant_i ==", "mutant_q ==").replace("\nendmodule", register)
+    text += (
+        (work / "netlist.v")
+        .read_text()
+        .replace("mutant_i ==", "mutant_q ==")
+        .replace("\nendmodule", register)
+    )
     netlist.parent.mkdir(exist_ok=True)
     if not netlist.exists() or netlist.read_text() != text:
         netlist.write_text(text)
@@ -95,7 +105,11 @@ def hunt(work: Path) -> int:
                 pool.shutdown(cancel_futures=True)
                 sys.exit(f"error: the netlist fails {found} with no fault in it; run `make regress` first")
             catchers.append(found)
-            print(f"\r{len(catchers) - 1} of {len(mutants)}, {catchers.count(None) - 1} survived", end="", file=sys.stderr)
+            print(
+                f"\r{len(catchers) - 1} of {len(mutants)}, {catchers.count(None) - 1} survived",
+                end="",
+                file=sys.stderr,
+            )
     print(file=sys.stderr)
     explained = tomllib.loads(SURVIVORS.read_text())["survivor"]
     reasons = {name: entry["reason"] for entry in explained for name in entry["mutants"]}

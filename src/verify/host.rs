@@ -61,7 +61,11 @@ impl Host {
     pub fn power_cycle(&mut self) -> Checked {
         *self.lockstep.inputs() = Inputs { rst_n: false, ..Inputs::idle() };
         self.hold(2)?;
-        for (trim, word) in trim_words(self.die()) {
+        // Any order must do, and a fixed one hides a word that a later write upsets.
+        let mut words = trim_words(self.die());
+        let first = words.iter().map(|&(_, word)| word as usize).sum::<usize>() % words.len();
+        words.rotate_left(first);
+        for (trim, word) in words {
             *self.lockstep.inputs() =
                 Inputs { trim_write: true, trim_address: trim.0, trim_data: word, ..Inputs::idle() };
             self.hold(1)?;

@@ -5,10 +5,12 @@ use crate::onfi::Opcode;
 /// Writes a script, with its `die` line.
 type Generator = fn() -> String;
 
-pub const SCRIPTS: [(&str, Generator); 5] = [
+pub const SCRIPTS: [(&str, Generator); 7] = [
+    ("every-bit-line", every_bit_line),
     ("every-block-bit", every_block_bit),
     ("every-stray-bit", every_stray_bit),
     ("every-command", every_command),
+    ("every-opening", every_opening),
     ("every-interruption", every_interruption),
     ("every-plane", every_plane),
 ];
@@ -20,14 +22,14 @@ fn script(die: &str, parts: impl Iterator<Item = String>) -> String {
     parts.fold(format!("die {die}"), |text, part| text + "\n" + &part.replace("; ", "\n"))
 }
 
+/// The commands that leave the decoder waiting for an address.
+const OPENERS: [&str; 11] = ["00", "05", "06", "80", "60", "78", "90", "ec", "ed", "ee", "ef"];
+
 /// Each opcode in each state of the decoder, and while the die is busy, in the background, paused or protected.
 fn every_command() -> String {
     let mut settings: Vec<String> =
         ["power-cycle", "wait", "cmd ef; addr 01", PROGRAM, "wp 0"].map(str::to_owned).into();
-    settings.extend(
-        ["00", "05", "06", "80", "60", "78", "90", "ec", "ed", "ee", "ef"]
-            .map(|opcode| format!("cmd {opcode}")),
-    );
+    settings.extend(OPENERS.map(|opcode| format!("cmd {opcode}")));
     settings.extend(["cmd 85", "cmd 15; wait"].map(|rest| format!("{PROGRAM}; {rest}")));
     settings.extend(["sleep 1", "sleep 500; cmd b0; wait"].map(|rest| format!("{ERASE}; {rest}")));
     let opcodes = || Opcode::NAMES.iter().map(|&(opcode, _)| opcode).chain([0x42]);
@@ -37,6 +39,26 @@ fn every_command() -> String {
     // The fastest clock that mode 0 allows keeps the many resets short.
     let parts = ["allow all; start".to_owned()].into_iter().chain(parts);
     script("tiny die.clock_ps=13333 die.interface.timing_mode=0", parts.chain([usable()]))
+}
+
+/// After any unfinished command, `85h` opens a copyback, which fails with no page read, and `80h` a program.
+fn every_opening() -> String {
+    let parts = OPENERS.iter().enumerate().map(|(block, opcode)| {
+        let open = |with: &str| format!("cmd {opcode}; cmd {with}; page 0/{block}/0; write 00; cmd 10; wait");
+        format!("{}; status = e1; {}; status = e0", open("85"), open("80"))
+    });
+    script("tiny", ["allow all; start".to_owned()].into_iter().chain(parts))
+}
+
+/// Each bit line of each plane's slice fails a program alone.
+fn every_bit_line() -> String {
+    let parts = (0..4).flat_map(|plane| (0..256).map(move |line| (plane, line))).map(|(plane, line)| {
+        let (column, byte) = (line / 64 * 512 + line % 64 / 8, !(1_u8 << (line % 8)));
+        let place = format!("{plane}/{}/{}+{column}", line / 32, line % 32);
+        format!("fault bit-line {plane} {line}; program {place} {byte:02x}; status = e1")
+    });
+    let die = "tiny die.phases.program_loops=1 die.phases.program_loop_limit=1";
+    script(die, ["start".to_owned()].into_iter().chain(parts))
 }
 
 /// A reset, a suspend, WP# and a power loss in each phase.
