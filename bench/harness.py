@@ -44,7 +44,7 @@ def measure(command: Sequence[Argument], stdin: Path = Path(os.devnull), expecte
         return Cost(usage.ru_utime + usage.ru_stime, wall_s, usage.ru_maxrss / 1024, out.read())
 
 
-def cpu_ratio(ours: Callable[[], Cost], theirs: Callable[[], Cost], pairs: int = 5) -> float:
+def cpu_ratio(ours: Callable[[], Cost], theirs: Callable[[], Cost], pairs: int = 7) -> float:
     """The median ratio of CPU times, measured in turn so that both sides meet the same noise."""
     return statistics.median(ours().cpu_s / theirs().cpu_s for _ in range(pairs))
 

@@ -9,23 +9,12 @@ from pathlib import Path
 from harness import Bench, cpu_ratio, measure, run_area
 
 ROOT = Path(__file__).resolve().parent.parent
-# Scripts with a busy bus and with long waits, about five million cycles in all.
-SCRIPTS = (
-    "cache",
-    "multi-plane",
-    "full-sequence",
-    "subpage",
-    "suspend",
-    "random",
-    "--die",
-    "tiny",
-    "--seeds",
-    "8",
-)
+# A busy bus and long waits, about two million cycles in all.
+TESTS = "cache multi-plane suspend random --die tiny --seeds 30"
 
 
 def against_a_bare_loop(bench: Bench) -> None:
-    flags = ("verify", *SCRIPTS, "--no-skip", "--json")
+    flags = ("verify", *TESTS.split(), "--no-skip", "--json")
     run = bench.wordline(*flags)
     cycles = run.json()["cycles_compared"]
     bench.show("lockstep, no skip: million cycles a CPU second", cycles / 1e6 / run.cpu_s)

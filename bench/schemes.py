@@ -31,7 +31,7 @@ def policies(bench: Bench) -> None:
             f"--drive {drive} --set die.blocks=128 --workload mixed --footprint 80% --requests 500000 --ftl"
         )
         for ftl in ftls:
-            ratio = cpu_ratio(partial(bench.sim, flags, ftl), partial(bench.sim, flags, "page"), pairs=3)
+            ratio = cpu_ratio(partial(bench.sim, flags, ftl), partial(bench.sim, flags, "page"))
             bench.at_most(f"{ftl}: CPU time over page's", ratio, 2)
 
 
@@ -44,7 +44,7 @@ def small_writes(bench: Bench) -> None:
         ("centaur", f"--drive centaur {stacked} --set die2.blocks=64", f"--drive centaur-3d-only {stacked}"),
     ):
         ours, plain = f"{drive} {SMALL_WRITES} --ftl {ftl}", f"{plain_drive} {SMALL_WRITES} --ftl page"
-        ratio = statistics.median(rate(bench.sim(plain)) / rate(bench.sim(ours)) for _ in range(3))
+        ratio = statistics.median(rate(bench.sim(plain)) / rate(bench.sim(ours)) for _ in range(7))
         bench.at_most(f"{ftl}: CPU time for a flash operation over page's", ratio, 2)
 
 

@@ -7,7 +7,7 @@ from harness import Bench, run_area
 
 PLAN = """
 ftls = ["page", "fgm"]
-traces = [{ workload = "mixed", requests = 100000 }]
+traces = [{ workload = "mixed", requests = 50000 }]
 seeds = [1, 2, 3, 4, 5, 6, 7, 8]
 """
 
@@ -22,7 +22,7 @@ def area(bench: Bench) -> None:
 
     bench.at_least(
         "sweep: speed on two cores over one",
-        statistics.median(wall_s("1", n) / wall_s("2", n) for n in range(3)),
+        statistics.median(wall_s("1", n) / wall_s("2", n) for n in range(7)),
         1.7,
     )
 

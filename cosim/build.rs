@@ -42,7 +42,6 @@ fn build() -> Result<()> {
     let verilator = Verilator::find()?;
     let sources = rtl_sources(&rtl)?;
     let rtl_key = Key::default().with_files(&sources)?;
-    println!("cargo::rustc-env=WORDLINE_RTL_HASH={}", rtl_key.hex());
     println!("cargo::rustc-env=WORDLINE_VERILATOR={}", verilator.version);
 
     let tools = compile::key(&verilator)?;
@@ -70,6 +69,7 @@ fn build() -> Result<()> {
     for folder in [runtime?, die?] {
         bridge.objects(files_in(&folder, "o")?);
     }
+    bridge.file("cosim/hash.cpp").define("WORDLINE_RTL_HASH", format!("0x{}u", rtl_key.hex()).as_str());
     bridge.include("cosim").std("c++17").opt_level(1).try_compile("wordline_die")?;
     Ok(())
 }

@@ -38,5 +38,6 @@ class VerilatedDie {
 };
 
 std::unique_ptr<VerilatedDie> new_die();
+std::uint64_t rtl_hash();
 
 }  // namespace wordline

@@ -50,7 +50,4 @@ pub mod trace;
 pub mod units;
 pub mod verify;
 
-/// The first 16 hex digits of a SHA-256 over the RTL that this build verifies and measures.
-pub fn rtl_hash() -> &'static str {
-    env!("WORDLINE_RTL_HASH")
-}
+pub use verify::rtl::rtl_hash;

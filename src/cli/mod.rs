@@ -15,23 +15,20 @@ mod trace;
 mod verify;
 
 use std::process::ExitCode;
+use std::sync::LazyLock;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::error::ErrorKind;
 
-const VERSION: &str = concat!(
-    env!("CARGO_PKG_VERSION"),
-    " (Verilator ",
-    env!("WORDLINE_VERILATOR"),
-    ", RTL ",
-    env!("WORDLINE_RTL_HASH"),
-    ")"
-);
+static VERSION: LazyLock<String> = LazyLock::new(|| {
+    let (release, verilator) = (env!("CARGO_PKG_VERSION"), env!("WORDLINE_VERILATOR"));
+    format!("{release} (Verilator {verilator}, RTL {})", crate::rtl_hash())
+});
 
 /// A verification bench for 3D NAND flash, from RTL in lockstep to an SSD's FTL.
 #[derive(Parser)]
-#[command(name = "wordline", version = VERSION)]
+#[command(name = "wordline", version = VERSION.as_str())]
 struct Cli {
     #[command(subcommand)]
     command: Command,

@@ -40,11 +40,14 @@ impl Flash {
     }
 
     /// Starts or suspends the dies that have new work.
-    #[inline]
+    #[inline(always)]
     pub(super) fn start_stirred(&mut self) {
-        if self.stirred.is_empty() {
-            return;
+        if !self.stirred.is_empty() {
+            self.start_each_stirred();
         }
+    }
+
+    fn start_each_stirred(&mut self) {
         for position in 0..self.stirred.len() {
             let index = self.stirred[position].index();
             self.dies[index].stirred = false;

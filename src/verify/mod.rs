@@ -8,7 +8,7 @@ mod lockstep;
 mod operations;
 mod pace;
 mod random;
-mod rtl;
+pub(crate) mod rtl;
 pub(crate) mod script;
 pub(crate) mod suite;
 mod waves;

@@ -2,7 +2,7 @@
 #![allow(unsafe_code, reason = "the bridge copies ports straight to and from Rust's structs")]
 
 use std::borrow::Cow;
-use std::sync::Mutex;
+use std::sync::{LazyLock, Mutex};
 
 use crate::error::{Error, Result};
 use crate::signals::{ArrayResponse, Inputs, Outputs, Port, Ports};
@@ -14,6 +14,7 @@ mod ffi {
 
         type VerilatedDie;
 
+        fn rtl_hash() -> u64;
         fn new_die() -> UniquePtr<VerilatedDie>;
         fn ports(&self) -> &CxxString;
         fn take_messages(self: Pin<&mut Self>) -> &CxxString;
@@ -37,6 +38,12 @@ mod ffi {
 unsafe impl Send for ffi::VerilatedDie {}
 
 const _: () = assert!(cfg!(target_endian = "little"), "wide ports are copied as little-endian bytes");
+
+/// The first 16 hex digits of a SHA-256 over the RTL that this build verifies and measures.
+pub fn rtl_hash() -> &'static str {
+    static HEX: LazyLock<String> = LazyLock::new(|| format!("{:016x}", ffi::rtl_hash()));
+    &HEX
+}
 
 /// A die built for coverage is slow to make and holds its counts, so each is kept and used again.
 static RETIRED: Mutex<Vec<cxx::UniquePtr<ffi::VerilatedDie>>> = Mutex::new(Vec::new());

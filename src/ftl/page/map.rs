@@ -85,14 +85,23 @@ impl PageMap {
     /// The valid pages of a full block, in its order, each bound for `plane`.
     pub fn residents(&self, block: Block, plane: PlaneId) -> Vec<Move> {
         let owners = &self.owners[self.first_owner(block)..][..self.pages_per_block];
-        // No branch depends on a look-up, so their cache misses overlap.
-        let mut moves = vec![Move::default(); owners.len()];
-        let mut count = 0;
-        for (&owner, from) in owners.iter().zip((0..).map(|page| block.page(page))) {
-            moves[count] = Move { page: LogicalPage(owner), from, plane };
-            count += usize::from(self.locations[owner as usize] == self.pack(from));
+        let mut moves = Vec::with_capacity(owners.len());
+        for (owners, first) in owners.chunks(64).zip((0..).step_by(64)) {
+            // No branch and no store depends on a look-up, so their cache misses overlap.
+            let bottom = self.pack(block.page(first));
+            let mut valid = owners.iter().zip(0..).fold(0, |valid, (&owner, at)| {
+                valid | u64::from(self.locations[owner as usize] == bottom + at) << at
+            });
+            while valid != 0 {
+                let at = valid.trailing_zeros();
+                moves.push(Move {
+                    page: LogicalPage(owners[at as usize]),
+                    from: block.page(first + at),
+                    plane,
+                });
+                valid &= valid - 1;
+            }
         }
-        moves.truncate(count);
         moves
     }
 }
