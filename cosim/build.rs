@@ -16,11 +16,7 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>
 
 const VERILATE: &str = "--cc -O3 --top-module nand_die --assert --x-assign fast --x-initial fast -Wno-fatal \
                         --trace --trace-structs --trace-max-width 4096";
-const COVER: &str = if cfg!(feature = "coverage") {
-    "--coverage-line --coverage-toggle --coverage-max-width 1024"
-} else {
-    ""
-};
+const COVER: &str = "--coverage-line --coverage-toggle --coverage-max-width 1024";
 
 fn main() {
     if let Err(error) = build() {
@@ -32,6 +28,11 @@ fn main() {
 fn setting(name: &str) -> Option<PathBuf> {
     println!("cargo::rerun-if-env-changed={name}");
     env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from)
+}
+
+/// `make coverage` and `make mutate` build the die their own way. A Cargo feature would recompile all the Rust.
+fn is_variant(name: &str) -> bool {
+    setting("WORDLINE_VARIANT").is_some_and(|variant| variant == Path::new(name))
 }
 
 fn build() -> Result<()> {
@@ -48,7 +49,7 @@ fn build() -> Result<()> {
     let runtime = || {
         cache::folder("runtime", &tools, |folder| {
             let names = ["verilated", "verilated_threads", "verilated_vcd_c"].into_iter();
-            let names = names.chain(cfg!(feature = "coverage").then_some("verilated_cov"));
+            let names = names.chain(is_variant("coverage").then_some("verilated_cov"));
             let files = names.map(|name| verilator.include().join(name).with_extension("cpp")).collect();
             compile::objects(&verilator, folder, &[Unit { name: "runtime", level: "-O1", files }])
         })
@@ -75,7 +76,8 @@ fn build() -> Result<()> {
 }
 
 fn build_die(verilator: &Verilator, sources: &[PathBuf], folder: &Path) -> Result<()> {
-    verilator.run(VERILATE.split_whitespace().chain(COVER.split_whitespace()), folder, sources)?;
+    let cover = if is_variant("coverage") { COVER } else { "" };
+    verilator.run(VERILATE.split_whitespace().chain(cover.split_whitespace()), folder, sources)?;
     fs::write(folder.join("ports.inc"), ports::list(&fs::read_to_string(folder.join("Vnand_die.h"))?)?)?;
     // Only what runs on every cycle is worth optimising.
     let (cold, mut hot): (Vec<_>, Vec<_>) = files_in(folder, "cpp")?.into_iter().partition(|file| {

@@ -4,9 +4,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::Result;
 use crate::cache::Key;
 use crate::verilator::{Verilator, output_of};
+use crate::{Result, is_variant};
 
 /// `hooks.h` takes over the runtime's printing and its exits.
 const FLAGS: &str =
@@ -19,9 +19,8 @@ pub struct Unit {
     pub files: Vec<PathBuf>,
 }
 
-/// Each is 1 in a build with the Cargo feature of that purpose.
 fn defines() -> [String; 2] {
-    [("VM_COVERAGE", cfg!(feature = "coverage")), ("WORDLINE_MUTANTS", cfg!(feature = "mutants"))]
+    [("VM_COVERAGE", is_variant("coverage")), ("WORDLINE_MUTANTS", is_variant("mutants"))]
         .map(|(name, on)| format!("-D{name}={}", u8::from(on)))
 }
 

@@ -171,6 +171,8 @@ void VerilatedDie::run_bare(std::uint64_t cycles) {
   }
 }
 
+bool has_coverage() { return VM_COVERAGE; }
+
 std::unique_ptr<VerilatedDie> new_die() { return std::make_unique<VerilatedDie>(); }
 
 }  // namespace wordline

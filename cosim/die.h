@@ -38,6 +38,7 @@ class VerilatedDie {
 };
 
 std::unique_ptr<VerilatedDie> new_die();
+bool has_coverage();
 std::uint64_t rtl_hash();
 
 }  // namespace wordline

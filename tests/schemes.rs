@@ -3,6 +3,7 @@
 mod common;
 
 use common::Sandbox;
+use rayon::prelude::*;
 use serde_json::Value;
 
 const PEN: &str = "--drive pen --set drive.chips=1 --set die.blocks=20 --set drive.spare=0.21";
@@ -31,11 +32,11 @@ fn on_real_traces(drive: &str, ftls: &[&str], audited: &str) {
     let sandbox = Sandbox::new();
     std::os::unix::fs::symlink(folder, sandbox.path("traces")).unwrap();
     let traces = std::env::var("TRACE_FILES").unwrap_or("msr-rsrch_1.csv.xz ascii-tpcc.trace".into());
-    for ftl in ftls {
+    ftls.par_iter().for_each(|ftl| {
         let runs =
             traces.split_whitespace().map(|trace| checked(&sandbox, &format!("traces/{trace}"), drive, ftl));
         assert!(runs.filter(|run| run["audit"][audited] != 0).count() > 0, "{ftl} has no {audited}");
-    }
+    });
 }
 
 #[test]

@@ -6,6 +6,7 @@ use std::io::Write;
 use std::process::{Command, Stdio};
 
 use common::{Sandbox, wordline};
+use rayon::prelude::*;
 use serde_json::Value;
 
 const TINY: &str = "sim --drive tiny --workload mixed --requests 2000";
@@ -124,7 +125,8 @@ fn real_traces_complete_with_gc_and_no_mismatch() {
         std::fs::canonicalize(std::env::var("TRACES").expect("set TRACES to the folder of traces")).unwrap();
     let expected = std::fs::read_to_string(folder.join("expected.tsv")).unwrap();
     assert!(expected.lines().count() > 1, "expected.tsv lists no trace");
-    for (name, counts) in expected.lines().skip(1).map(|line| line.split_once('\t').unwrap()) {
+    expected.lines().skip(1).par_bridge().for_each(|line| {
+        let (name, counts) = line.split_once('\t').unwrap();
         let sandbox = Sandbox::new();
         std::os::unix::fs::symlink(folder.join(name), sandbox.path("t")).unwrap();
         let result = sandbox.run("sim t --check --audit --json").json();
@@ -133,7 +135,7 @@ fn real_traces_complete_with_gc_and_no_mismatch() {
         assert_eq!(found.map(|value| value.to_string()).join("\t"), counts, "{name}");
         assert_eq!(count(&result, "/requests/completed"), found[0] + found[1], "{name}");
         assert!(count(&result, "/gc/runs") > 0 && count(&result, "/audit/operations") > 0, "{name}");
-    }
+    });
 }
 
 #[test]

@@ -14,6 +14,7 @@ mod ffi {
 
         type VerilatedDie;
 
+        fn has_coverage() -> bool;
         fn rtl_hash() -> u64;
         fn new_die() -> UniquePtr<VerilatedDie>;
         fn ports(&self) -> &CxxString;
@@ -70,7 +71,7 @@ pub fn run_bare(cycles: u32) {
 
 impl Drop for Rtl {
     fn drop(&mut self) {
-        if cfg!(feature = "coverage")
+        if ffi::has_coverage()
             && let Ok(mut dies) = RETIRED.lock()
         {
             dies.push(std::mem::replace(&mut self.die, cxx::UniquePtr::null()));
