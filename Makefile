@@ -5,7 +5,10 @@
 CARGO ?= cargo
 PYTHON ?= python3
 TARGET := $(or $(CARGO_TARGET_DIR),target)
-WORDLINE := $(TARGET)/release/wordline
+# `dev` shares the build of `make test`, and runs slower.
+CARGO_PROFILE ?= release
+BUILD = $(CARGO) build --locked --profile $(CARGO_PROFILE)
+WORDLINE := $(TARGET)/$(CARGO_PROFILE:dev=debug)/wordline
 RTL := $(wildcard rtl/*_pkg.sv) $(filter-out %_pkg.sv,$(wildcard rtl/*.sv))
 PYTHON_FILES = $(shell find . -name '*.py' -not -path './.*' -not -path './target/*')
 
@@ -18,7 +21,7 @@ all: regress ## build, verify the RTL, measure its timing and run the demo drive
 	$(WORDLINE) sim --workload mixed --drive demo --ftl page
 
 build: verilator ## build target/release/wordline
-	$(CARGO) build --release --locked
+	$(BUILD)
 
 test: verilator ## run every test that needs nothing outside the repository
 	$(CARGO) test --locked

@@ -135,21 +135,21 @@ def ssd(answers: list[Answer], flags: list[str]) -> str:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--base", required=True)
-    parser.add_argument("--target", type=Path, required=True)
+    parser.add_argument("--binary", type=Path, required=True)
     parser.add_argument("--out", type=Path, required=True)
     parser.add_argument("flags", nargs="*", help="for `wordline sim`")
     args = parser.parse_args()
-    tree = Build("the working tree", args.target / "release" / "wordline", ROOT / "rtl")
+    tree = Build("the working tree", args.binary, ROOT / "rtl")
     run = ask(tree, "sim", *args.flags)
     if run.status == 2:
         print(f"error: {run.error}", file=sys.stderr)
         return 2
-    sides = [build(args.base, args.target), tree]
+    sides = [build(args.base, args.binary.parent), tree]
     verdict, passed = regression(sides)
     sections = {
         "Regression": verdict,
         "Timing": timing(sides),
-        "Area": area(sides, args.target / "impact"),
+        "Area": area(sides, args.binary.parents[1] / "impact"),
         "SSD": ssd([ask(sides[0], "sim", *args.flags), run], args.flags),
     }
     text = f"# From {sides[0].name} to {tree.name}\n" + "".join(

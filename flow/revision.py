@@ -24,8 +24,9 @@ def git(*arguments: str) -> bytes | None:
     return result.stdout if result.returncode == 0 else None
 
 
-def build(revision: str, target: Path) -> Build:
-    """A revision that was built before is used again."""
+def build(revision: str, own: Path) -> Build:
+    """Builds with the profile of Cargo's folder `own`. A revision that was built before is used again."""
+    target, profile = own.parent, "dev" if own.name == "debug" else own.name
     found = git("rev-parse", "--verify", "--short=12", "--end-of-options", f"{revision}^{{commit}}")
     if found is None:
         print(f"error: BASE: `{revision}` is not a revision of this repository", file=sys.stderr)
@@ -36,18 +37,18 @@ def build(revision: str, target: Path) -> Build:
     if not result.binary.exists():
         tree = work / "tree"
         unpack(commit, tree)
-        seed(target / "release", work / "target" / "release")
+        seed(own, work / "target" / own.name)
         cache = os.environ.get("WORDLINE_BUILD_CACHE") or str((target / "verilated").resolve())
         settings = os.environ | {
             "CARGO_TARGET_DIR": str(work / "target"),
             "WORDLINE_BUILD_CACHE": cache,
             "WORDLINE_RTL": "",
         }
-        cargo = [*os.environ.get("CARGO", "cargo").split(), "build", "--release", "--locked"]
+        cargo = [*os.environ.get("CARGO", "cargo").split(), "build", "--locked", "--profile", profile]
         if subprocess.run(cargo, cwd=tree, env=settings, check=False).returncode != 0:
             sys.exit(f"error: {result.name} does not build")
         shutil.copytree(tree / "rtl", result.rtl, dirs_exist_ok=True)
-        shutil.move(work / "target" / "release" / "wordline", result.binary)
+        shutil.move(work / "target" / own.name / "wordline", result.binary)
     return result
 
 
