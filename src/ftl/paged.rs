@@ -88,12 +88,10 @@ impl Held {
 
     #[inline]
     fn write(self, page: LogicalPage) -> PageWrite {
-        PageWrite {
-            page,
-            fresh: grains(self.touched),
-            kept: grains(!self.covered),
-            request_bytes: self.request_bytes,
-        }
+        let whole = self.covered == u64::MAX;
+        let (fresh, kept) =
+            if whole { (grains(u64::MAX), 0) } else { (grains(self.touched), grains(!self.covered)) };
+        PageWrite { page, fresh, kept, request_bytes: self.request_bytes }
     }
 }
 

@@ -50,7 +50,7 @@ impl Flash {
     pub(super) fn begin_batch(&mut self, index: usize) {
         let die = &mut self.dies[index];
         let clock = die.job_clock(self.now);
-        for &slot in die.batch.slots() {
+        let mut begin = |slot: u32| {
             let op = &mut self.graph.ops[slot];
             op.spent.gc = op.spent.gc.wrapping_add(clock);
             if op.job != NONE {
@@ -58,7 +58,39 @@ impl Flash {
                 job.start = job.start.min(self.now);
                 die.in_job = true;
             }
+        };
+        begin(die.batch.slots[0]);
+        if die.batch.len() > 1 {
+            die.batch.slots()[1..].iter().copied().for_each(begin);
         }
+    }
+
+    /// Completes a copy and begins the next, if they are of one job and nothing else hangs on the change.
+    #[inline(always)]
+    pub(super) fn pass_to_next_copy(&mut self, index: usize) -> bool {
+        let die = &mut self.dies[index];
+        let Some(&next_slot) = die.queue.front() else { return false };
+        let slot = die.batch.slots[0];
+        let (done, next) = (&self.graph.ops[slot], &self.graph.ops[next_slot]);
+        let copies = done.kind == OpKind::Copy && next.kind == OpKind::Copy;
+        let alone = done.first_edge == NONE && next.waits == 0 && die.urgent.is_empty();
+        if !(copies && alone && done.job != NONE && done.job == next.job) {
+            return false;
+        }
+        let (job, counts) = (&mut self.jobs[done.job], &mut self.recorder.flash);
+        (job.waits, job.programs) = (job.waits - 1, job.programs + 1);
+        (counts.reads, counts.programs) = (counts.reads + 1, counts.programs + 1);
+        counts.bytes_programmed += u64::from(self.times[die.kind].page_bytes);
+        self.hazards.remove(done.at);
+        die.settle(self.now);
+        die.backlog -= 1;
+        die.queue.pop_front();
+        die.batch.set_single(next_slot);
+        let spent = &mut self.graph.ops[next_slot].spent;
+        spent.gc = spent.gc.wrapping_add(die.job_clock(self.now));
+        die.in_job = true;
+        self.graph.remove(slot);
+        true
     }
 
     #[inline(always)]
@@ -69,16 +101,22 @@ impl Flash {
         die.backlog -= count as u32;
         // Its caller starts it again, so what completes here need not stir it.
         die.stage = Stage::Sending;
-        if count > 1 {
-            self.recorder.flash.multi_plane_operations += u64::from(die.batch.planes > 1);
-            self.recorder.flash.full_sequence_programs += u64::from(die.batch.levels > 1);
+        if count == 1 {
+            let slot = die.batch.slots[0];
+            return self.complete_member(slot, kind, bus, array);
         }
+        self.recorder.flash.multi_plane_operations += u64::from(die.batch.planes > 1);
+        self.recorder.flash.full_sequence_programs += u64::from(die.batch.levels > 1);
         for position in 0..count {
-            let slot = self.dies[index].batch.slots[position];
-            self.count(slot, kind, bus + array);
-            let before = self.graph.ops[slot].spent;
-            self.complete(slot, Spent { gc: before.gc, bus: before.bus + bus, array: before.array + array });
+            self.complete_member(self.dies[index].batch.slots[position], kind, bus, array);
         }
+    }
+
+    #[inline(always)]
+    fn complete_member(&mut self, slot: u32, kind: usize, bus: u64, array: u64) {
+        self.count(slot, kind, bus + array);
+        let before = self.graph.ops[slot].spent;
+        self.complete(slot, Spent { gc: before.gc, bus: before.bus + bus, array: before.array + array });
     }
 
     #[inline(always)]

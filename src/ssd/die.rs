@@ -214,7 +214,7 @@ impl DieTimes {
         self.pages[at.page as usize].0 + extra(&self.table.multi_plane_extra.read_ns, planes)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn program_busy(&self, kind: OpKind, at: PhysicalPage, batch: &Batch) -> u64 {
         let by_layer = |times: &[Nanos]| times[(at.page / self.pages_per_layer) as usize].0;
         let busy = match kind {

@@ -97,7 +97,7 @@ impl Flash {
 
     /// Programs a whole page; positions without a grain are padding. Programs that are issued together, with the
     /// same `after`, become one multi-plane or full-sequence program where the die allows.
-    #[inline]
+    #[inline(always)]
     pub fn program(&mut self, at: PhysicalPage, data: Data, after: &[OpId]) -> OpId {
         self.issue(OpKind::Program, at, at, data, after)
     }
@@ -108,11 +108,16 @@ impl Flash {
     }
 
     /// Copies a page to another of the same size, by copyback if it can. Copies to other dies overlap.
-    #[inline]
+    #[inline(always)]
     pub fn copy(&mut self, from: PhysicalPage, to: PhysicalPage, data: Data, after: &[OpId]) -> OpId {
         if self.geometry.site_of(from.block).die == self.geometry.site_of(to.block).die {
             return self.issue(OpKind::Copy, from, to, data, after);
         }
+        self.copy_across(from, to, data, after)
+    }
+
+    #[inline(never)]
+    fn copy_across(&mut self, from: PhysicalPage, to: PhysicalPage, data: Data, after: &[OpId]) -> OpId {
         let read = self.read(from, data, after);
         self.program(to, data, &[read])
     }

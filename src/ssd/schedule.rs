@@ -68,10 +68,23 @@ impl Flash {
         self.stirred.clear();
     }
 
+    /// GC's copies are most of all events, so their steps are kept apart from the rest, and short.
     #[inline(always)]
     fn step(&mut self, index: usize) -> Option<u64> {
+        let stage = self.dies[index].stage;
+        if stage == Stage::SensingCopy {
+            return Some(self.program_copy(index));
+        }
+        if matches!(stage, Stage::Changing | Stage::Committed) && self.pass_to_next_copy(index) {
+            return Some(self.sense(index, Stage::SensingCopy));
+        }
+        self.step_batch(index)
+    }
+
+    #[inline(never)]
+    fn step_batch(&mut self, index: usize) -> Option<u64> {
         match self.dies[index].stage {
-            Stage::SensingCopy => Some(self.program_copy(index)),
+            Stage::SensingCopy => unreachable!("`step` takes it"),
             Stage::Sensing => Some(self.send(index)),
             Stage::Storing(level) => Some(self.load_level(index, level)),
             Stage::Caching(end) => Some(self.load_next(index, end)),

@@ -99,31 +99,42 @@ impl Planner {
 
     fn least_cost(&self, layers: &[Layer]) -> Plan {
         let mut parts = Vec::new();
-        let (cost, _) = self.choose(layers, PartialBlock::WHOLE, &mut parts);
+        let cost = self.choose(layers, &mut parts);
         let restored = parts.iter().flat_map(|&part| &layers[span(part, layers.len())]);
         let (out, incoming) =
             restored.fold((0, 0), |(out, incoming), layer| (out + layer.valid, incoming + layer.incoming));
         Plan { parts, cost, copies_out: out, copies_in: out + incoming, disturbances: Vec::new() }
     }
 
-    /// Equation 1. Adds the best parts within `part`, and gives their cost and the copies of a restore of all of it.
-    fn choose(&self, layers: &[Layer], part: PartialBlock, parts: &mut Vec<PartialBlock>) -> (u64, u64) {
-        let before = parts.len();
-        let (split, copies) = if part.depth() < self.depth {
-            let [low, high] = [0, 1].map(|half| self.choose(layers, PartialBlock(2 * part.0 + half), parts));
-            (low.0 + high.0, low.1 + high.1)
-        } else {
-            let own = &layers[span(part, layers.len())];
-            let unsplit = if own.iter().any(|layer| layer.stale) { u64::MAX } else { 0 };
-            (unsplit, own.iter().map(|layer| u64::from(2 * layer.valid + layer.incoming)).sum())
-        };
-        let whole = copies * self.costs.copy + self.costs.erase[part.depth() as usize];
-        if whole > split {
-            return (split, copies);
+    /// Equation 1, from the smallest parts up. Adds the best parts, and gives their cost.
+    fn choose(&self, layers: &[Layer], parts: &mut Vec<PartialBlock>) -> u64 {
+        // By index: the least cost, the copies of a restore of all of it, and whether that is the cheapest way.
+        let (mut least, mut copies, mut restores) = ([0; 256], [0_u32; 256], [false; 256]);
+        let leaves = 1 << self.depth;
+        for (index, own) in (leaves..).zip(layers.chunks(layers.len() >> self.depth)) {
+            copies[index] = own.iter().map(|layer| 2 * layer.valid + layer.incoming).sum();
+            restores[index] = own.iter().any(|layer| layer.stale);
+            least[index] = u64::from(restores[index]) * self.restore_cost(copies[index], self.depth);
         }
-        parts.truncate(before);
-        parts.push(part);
-        (whole, copies)
+        for index in (1..leaves).rev() {
+            copies[index] = copies[2 * index] + copies[2 * index + 1];
+            let whole = self.restore_cost(copies[index], index.ilog2());
+            let split = least[2 * index] + least[2 * index + 1];
+            (least[index], restores[index]) = (whole.min(split), whole <= split);
+        }
+        let mut open = vec![1];
+        while let Some(index) = open.pop() {
+            if restores[index] {
+                parts.push(PartialBlock(index as u8));
+            } else if least[index] > 0 {
+                open.extend([2 * index + 1, 2 * index]);
+            }
+        }
+        least[1]
+    }
+
+    fn restore_cost(&self, copies: u32, depth: u32) -> u64 {
+        u64::from(copies) * self.costs.copy + self.costs.erase[depth as usize]
     }
 
     /// All of a plan's parts are erased before any is programmed, so only the ends of a run of them disturb.

@@ -91,11 +91,11 @@ impl Collector {
     }
 
     fn layers(&self, member: &Member) -> Vec<Layer> {
-        let layer = |owners: &[u16]| Layer {
-            stale: owners.contains(&INVALID),
-            valid: residents(owners).count() as u32,
-            incoming: 0,
-            programmed: owners.iter().any(|&owner| owner != ERASED),
+        let layer = |owners: &[u16]| {
+            let (valid, invalid) = owners.iter().fold((0, 0), |(valid, invalid), &owner| {
+                (valid + u32::from(owner < INVALID), invalid + u32::from(owner == INVALID))
+            });
+            Layer { stale: invalid > 0, valid, incoming: 0, programmed: valid + invalid > 0 }
         };
         member.owners.chunks(self.per_layer as usize).map(layer).collect()
     }

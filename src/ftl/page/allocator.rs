@@ -20,7 +20,7 @@ impl Allocator {
     }
 
     /// A plane with no room gives way to the next.
-    #[inline]
+    #[inline(always)]
     pub fn choose(&mut self, page: LogicalPage, space: &Space, flash: &Flash) -> Option<PlaneId> {
         let (planes, dynamic) = (self.stripe.len(), self.allocation == Allocation::Dynamic);
         let first = if dynamic { self.next } else { page.index() % planes };

@@ -65,7 +65,7 @@ impl OneStream {
         Self(vec![None; flash.geometry().planes.len()])
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn append(&mut self, plane: PlaneId, space: &mut Space) -> Outcome<PhysicalPage> {
         let open = &mut self.0[plane.index()];
         let block = open.map_or_else(|| space.open(plane), Ok)?;

@@ -177,7 +177,7 @@ impl Space {
     }
 
     /// Takes the next page of an open block for valid data. With its last page, the block is full and GC may take it.
-    #[inline]
+    #[inline(always)]
     pub fn append(&mut self, block: Block) -> PhysicalPage {
         let at = block.page(self.written(block));
         self.add(block, 1);
@@ -191,7 +191,7 @@ impl Space {
         Ok(block)
     }
 
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, block: Block, pages: u16) {
         self.planes[self.geometry.plane_of(block).index()].room -= i64::from(pages);
         self.counts[block.index()] += pages;
