@@ -50,6 +50,7 @@ fn root() -> Result<PathBuf> {
         return Ok(std::path::absolute(root)?);
     }
     let out = PathBuf::from(env::var("OUT_DIR")?);
-    let target = out.ancestors().take(6).find(|folder| folder.join("CACHEDIR.TAG").exists());
+    // `out` is below TARGET/PROFILE/build. CACHEDIR.TAG is no guide: it is missing if Cargo did not make TARGET.
+    let target = out.ancestors().skip_while(|folder| !folder.ends_with("build")).nth(2);
     Ok(target.unwrap_or(&out).join("verilated"))
 }
