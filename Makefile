@@ -9,7 +9,6 @@ TARGET := $(or $(CARGO_TARGET_DIR),target)
 CARGO_PROFILE ?= release
 BUILD = $(CARGO) build --locked --profile $(CARGO_PROFILE)
 WORDLINE := $(TARGET)/$(CARGO_PROFILE:dev=debug)/wordline
-RTL := $(wildcard rtl/*_pkg.sv) $(filter-out %_pkg.sv,$(wildcard rtl/*.sv))
 PYTHON_FILES = $(shell find . -name '*.py' -not -path './.*' -not -path './target/*')
 
 include mk/tools.mk $(filter-out mk/tools.mk,$(wildcard mk/*.mk))
@@ -45,7 +44,7 @@ waves: build ## write waves/NAME.vcd and its viewer layouts, for the testbench T
 lint: verilator $(call tool,ruff) $(call tool,mypy) ## check the Rust, SystemVerilog and Python
 	$(CARGO) fmt --check
 	$(CARGO) clippy --locked --all-targets -- -D warnings
-	$(VERILATOR) --lint-only -Wall --assert --top-module nand_die $(RTL)
+	$(VERILATOR) --lint-only -Wall --assert --top-module nand_die -F rtl/files.f
 	$(TOOLS)/ruff/bin/ruff check --no-cache $(PYTHON_FILES)
 	$(TOOLS)/ruff/bin/ruff format --no-cache --check $(PYTHON_FILES)
 	PYTHONPATH=$(TOOLS)/mypy $(PYTHON) -m mypy --strict --cache-dir $(TOOLS)/mypy/cache $(PYTHON_FILES)

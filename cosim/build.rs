@@ -66,7 +66,7 @@ fn build() -> Result<()> {
         (runtime.join().expect("the runtime's build does not panic"), die)
     });
 
-    let mut bridge = cxx_build::bridge("src/verify/rtl.rs");
+    let mut bridge = cxx_build::bridge("src/bench/rtl.rs");
     for folder in [runtime?, die?] {
         bridge.objects(files_in(&folder, "o")?);
     }
@@ -92,6 +92,13 @@ fn build_die(verilator: &Verilator, sources: &[PathBuf], folder: &Path) -> Resul
 
 /// Packages first, as the modules import them.
 fn rtl_sources(folder: &Path) -> Result<Vec<PathBuf>> {
+    if let Ok(list) = fs::read_to_string(folder.join("files.f")) {
+        return Ok(list
+            .lines()
+            .filter(|line| !line.starts_with("//"))
+            .map(|line| folder.join(line))
+            .collect());
+    }
     let mut sources = files_in(folder, "sv")?;
     sources.sort_by_key(|file| !file.to_string_lossy().ends_with("_pkg.sv"));
     Ok(sources)

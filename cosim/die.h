@@ -1,4 +1,4 @@
-// The C++ side of the bridge to the Verilated die. src/verify/rtl.rs is the other.
+// The C++ side of the bridge to the Verilated die. src/bench/rtl.rs is the other.
 #pragma once
 
 #include <cstddef>

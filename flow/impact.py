@@ -110,7 +110,7 @@ def timing(sides: list[Build]) -> str:
 
 
 def area(sides: list[Build], work: Path) -> str:
-    if len({tuple(file.read_bytes() for file in sorted(side.rtl.glob("*.sv"))) for side in sides}) == 1:
+    if len({tuple(file.read_bytes() for file in sorted(side.rtl.rglob("*.sv"))) for side in sides}) == 1:
         return "The RTL is the same."
     with ThreadPoolExecutor(2) as pool:
         sizes = pool.map(lambda index: die_sizes(work / f"area-{index}", sides[index].rtl), (0, 1))

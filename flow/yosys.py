@@ -15,8 +15,8 @@ class Workshop:
     def __init__(self, folder: Path, rtl: Path = ROOT / "rtl") -> None:
         self.folder = folder
         shutil.rmtree(folder / "src", ignore_errors=True)
-        shutil.copytree(rtl, folder / "src")
-        names = sorted(file.name for file in rtl.glob("*.sv"))
+        (folder / "src").mkdir(parents=True)
+        names = sorted(Path(shutil.copy(file, folder / "src")).name for file in rtl.rglob("*.sv"))
         self.sources = " ".join(f"src/{name}" for name in sorted(names, key=lambda name: "_pkg" not in name))
 
     def read(self, top: str, more: str = "") -> str:

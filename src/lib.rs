@@ -27,27 +27,40 @@
 //! ```
 #![warn(missing_docs)]
 
-pub mod array;
-mod audit;
-mod capture;
+mod base;
+mod bench;
 #[doc(hidden)]
 pub mod cli;
-pub mod error;
-mod ftl;
-pub mod model;
-pub mod onfi;
-mod output;
-pub mod profile;
-mod protocol;
-mod report;
-mod shard;
-pub mod signals;
-pub mod ssd;
-mod sweep;
-mod text;
-pub mod timing;
-pub mod trace;
-pub mod units;
-pub mod verify;
+mod die;
+mod drive;
+#[path = "profile/mod.rs"]
+mod settings;
+mod study;
 
-pub use verify::rtl::rtl_hash;
+pub use base::error;
+pub use bench::rtl::rtl_hash;
+pub use bench::timing;
+pub use die::{array, model, onfi, signals};
+pub use drive::trace;
+
+/// Quantities that must not be mixed up.
+pub mod units {
+    pub use crate::base::units::{Cycles, Nanos};
+    pub use crate::die::PartialBlock;
+}
+
+/// Die and drive profiles: presets, users' files, overrides and validation.
+pub mod profile {
+    pub use crate::drive::profile::{self as drive, DriveProfile, schemes};
+    pub use crate::settings::*;
+}
+
+/// The RTL in lockstep with its model.
+pub mod verify {
+    pub use crate::bench::{Cause, Checked, CycleCounts, Failure, Host, Lockstep, Mismatch};
+}
+
+/// The SSD model: host queue, channel and die scheduling, statistics and the data check.
+pub mod ssd {
+    pub use crate::drive::{Progress, RunResult, Simulation, results};
+}

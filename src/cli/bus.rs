@@ -4,9 +4,9 @@ use std::io::{self, BufRead, Read};
 use std::path::PathBuf;
 
 use super::common::{DieArgs, print};
-use crate::error::{Error, Result};
-use crate::verify::script::{Reply, Session, Step};
-use crate::verify::{Checked, Host, Lockstep};
+use crate::base::error::{Error, Result};
+use crate::bench::script::{Reply, Session, Step};
+use crate::bench::{Checked, Host, Lockstep};
 
 const MAX_LINE_BYTES: u64 = 1 << 20;
 

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::profile::DieProfile;
 
 /// The flags that choose a die.
@@ -48,7 +48,7 @@ pub fn print(text: impl Display) -> Result<()> {
 
 /// Writes `body`'s fields as one JSON document, after the schema number.
 pub fn print_json(body: &impl Serialize) -> Result<()> {
-    print(crate::output::json(body)?)
+    print(crate::base::output::json(body)?)
 }
 
 /// Writes a line of progress or a note. With standard error closed there is nobody to tell.

@@ -9,10 +9,10 @@ use super::common::{note, print, print_json, refuse_overwrite};
 use super::sim::DriveArgs;
 use super::source::SourceArgs;
 use super::sweep::BudgetArgs;
-use crate::error::{Error, Result};
-use crate::output;
-use crate::report::{Comparison, html};
-use crate::ssd::RunResult;
+use crate::base::error::{Error, Result};
+use crate::base::output;
+use crate::drive::RunResult;
+use crate::study::report::{Comparison, html};
 
 #[derive(clap::Args)]
 pub struct Args {

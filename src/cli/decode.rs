@@ -6,11 +6,11 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 
 use super::common::{DieArgs, note};
-use crate::capture::{Capture, Listing, PinMap, Wiring, counted};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::bench::capture::{Capture, Listing, PinMap, Wiring, counted};
+use crate::die::protocol::{Monitor, Rule, Transaction, Violation};
+use crate::drive::trace::open_text;
 use crate::profile::DieProfile;
-use crate::protocol::{Monitor, Rule, Transaction, Violation};
-use crate::trace::open_text;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -91,7 +91,7 @@ fn start_listing(args: &Args, die: &DieProfile, wiring: &Wiring) -> io::Result<L
         return Ok(Listing::text(out));
     }
     let pins = Value::Object(wiring.pins().map(|(pin, signal)| (pin.to_owned(), json!(signal))).collect());
-    Listing::json(out, &[("schema", json!(crate::output::SCHEMA)), ("pins", pins)])
+    Listing::json(out, &[("schema", json!(crate::base::output::SCHEMA)), ("pins", pins)])
 }
 
 fn verdict(violations: u64, before_reset: bool) -> Result<()> {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::common::print;
-use crate::error::Result;
+use crate::base::error::Result;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -12,5 +12,5 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    crate::verify::layout::write(&args.vcd)?.iter().try_for_each(|path| print(path.display()))
+    crate::bench::layout::write(&args.vcd)?.iter().try_for_each(|path| print(path.display()))
 }

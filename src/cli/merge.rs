@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use super::verify::Outputs;
-use crate::error::{Error, Result};
-use crate::output;
-use crate::sweep::{Results, Store};
-use crate::verify::suite::Summary;
+use crate::base::error::{Error, Result};
+use crate::base::output;
+use crate::bench::suite::Summary;
+use crate::study::sweep::{Results, Store};
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -19,11 +19,11 @@ use std::sync::LazyLock;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::error::ErrorKind;
+use crate::base::error::ErrorKind;
 
 static VERSION: LazyLock<String> = LazyLock::new(|| {
     let (release, verilator) = (env!("CARGO_PKG_VERSION"), env!("WORDLINE_VERILATOR"));
-    format!("{release} (Verilator {verilator}, RTL {})", crate::rtl_hash())
+    format!("{release} (Verilator {verilator}, RTL {})", crate::bench::rtl::rtl_hash())
 });
 
 /// A verification bench for 3D NAND flash, from RTL in lockstep to an SSD's FTL.
@@ -80,7 +80,7 @@ pub fn main() -> ExitCode {
         Command::Sweep(args) => sweep::run(&args),
         Command::Merge(args) => merge::run(&args),
         Command::BareLoop { cycles } => {
-            crate::verify::run_bare(cycles);
+            crate::bench::run_bare(cycles);
             Ok(())
         }
         Command::Completions { shell } => {

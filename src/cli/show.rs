@@ -1,7 +1,7 @@
 //! `wordline show`.
 
 use super::common::print;
-use crate::error::{Error, Result, choose_from};
+use crate::base::error::{Error, Result, choose_from};
 use crate::profile::Kind;
 
 #[derive(clap::Args)]

@@ -9,12 +9,12 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::common::{note, print, print_json, refuse_overwrite};
 use super::source::SourceArgs;
-use crate::audit::Window;
-use crate::error::Result;
-use crate::profile::drive::DriveProfile;
-use crate::report::Summary;
-use crate::ssd::results::Ending;
-use crate::ssd::{Progress, Simulation};
+use crate::base::error::Result;
+use crate::drive::check::audit::Window;
+use crate::drive::profile::DriveProfile;
+use crate::drive::results::Ending;
+use crate::drive::{Progress, Simulation};
+use crate::study::report::Summary;
 
 /// The exit status of a process that Ctrl-C ended.
 const INTERRUPTED: i32 = 130;
@@ -76,7 +76,7 @@ pub struct Args {
 }
 
 fn ftl_help() -> String {
-    crate::ftl::names()
+    crate::drive::ftl::names()
         .fold("The FTL:".into(), |help, (name, summary)| format!("{help}\n  {name:<16}{summary}"))
 }
 

@@ -1,7 +1,7 @@
 //! The flags that choose a trace or a workload.
 
-use crate::error::Result;
-use crate::trace::SourceSpec;
+use crate::base::error::Result;
+use crate::drive::trace::SourceSpec;
 
 // The flags are the spec's own fields, so that they and a plan's keys cannot drift apart.
 #[derive(clap::Args)]

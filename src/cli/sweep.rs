@@ -4,10 +4,10 @@ use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
 use super::common::{note, print, print_json};
-use crate::error::Result;
-use crate::shard::Shard;
-use crate::sweep::{Budget, Plan, Results, Store};
-use crate::trace::Bytes;
+use crate::base::error::Result;
+use crate::base::shard::Shard;
+use crate::drive::trace::Bytes;
+use crate::study::sweep::{Budget, Plan, Results, Store};
 
 /// How much of the machine the runs may take.
 #[derive(clap::Args)]

@@ -3,9 +3,9 @@
 use serde::Serialize;
 
 use super::common::{DieArgs, print, print_json};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::bench::timing::TimingTable;
 use crate::profile::DieProfile;
-use crate::timing::TimingTable;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -24,7 +24,7 @@ pub fn run(args: &Args) -> Result<()> {
         #[serde(flatten)]
         table: &'a TimingTable,
     }
-    let (die, rtl_hash) = (args.die.load()?, crate::rtl_hash());
+    let (die, rtl_hash) = (args.die.load()?, crate::bench::rtl::rtl_hash());
     let table = TimingTable::measure(&die)?;
     if args.json {
         return print_json(&Document { rtl_hash, die: &die, table: &table });

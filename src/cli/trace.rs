@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 
 use super::common::{note, print, print_json};
 use super::source::SourceArgs;
-use crate::error::{Error, Result};
-use crate::trace::{Bytes, OutputFormat, ReadOptions, RequestSource, TraceStats, write_trace};
+use crate::base::error::{Error, Result};
+use crate::drive::trace::{Bytes, OutputFormat, ReadOptions, RequestSource, TraceStats, write_trace};
 
 #[derive(clap::Args)]
 pub struct Args {

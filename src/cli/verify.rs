@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use super::common::{note, print, print_json, refuse_overwrite};
-use crate::error::{Error, Result};
-use crate::output;
-use crate::shard::Shard;
-use crate::verify::coverage;
-use crate::verify::suite::{MAX_SEEDS, Regression, Selection, Summary};
+use crate::base::error::{Error, Result};
+use crate::base::output;
+use crate::base::shard::Shard;
+use crate::bench::coverage;
+use crate::bench::suite::{MAX_SEEDS, Regression, Selection, Summary};
 
 /// Failures that are named after those that get a whole report.
 const FAILURES_NAMED: usize = 10;

@@ -3,8 +3,8 @@
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::{Kind, Settings};
-use crate::error::Result;
-use crate::units::{Cycles, Nanos};
+use crate::base::error::Result;
+use crate::base::units::{Cycles, Nanos};
 
 /// One die, as the `[die]` table of a profile describes it. `docs/profiles.md` explains each key.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -3,9 +3,9 @@
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
+use super::timing_mode::PinTiming;
 use super::{DieProfile, Settings};
-use crate::error::Result;
-use crate::onfi::PinTiming;
+use crate::base::error::Result;
 
 /// Control gates in the elaborated page decoder.
 pub const MAX_LAYERS: u32 = 128;

@@ -8,7 +8,7 @@ use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
 use super::Kind;
-use crate::error::{Error, Result, choose_from};
+use crate::base::error::{Error, Result, choose_from};
 
 /// The profile format that this release writes. It reads this one and every earlier one.
 const VERSION: i64 = 1;
@@ -31,7 +31,7 @@ impl Settings {
         let mut settings = match kind.text(name) {
             Some(text) => Self::parse(&format!("preset {name}"), text)?,
             None if Path::new(name).exists() || name.contains(['/', '.']) => {
-                Self::parse(name, &crate::text::read(Path::new(name))?)?
+                Self::parse(name, &crate::base::text::read(Path::new(name))?)?
             }
             None => return Err(unknown_preset(kind, name)),
         };
@@ -160,6 +160,23 @@ impl Settings {
     /// An error about `key`, placed where the key was given. `cause` continues the sentence "`key` …".
     pub fn refuse(&self, key: &str, cause: impl std::fmt::Display, mend: impl Into<String>) -> Error {
         Error::input(format!("`{key}` {cause}")).at(self.place_of(key)).mend(mend)
+    }
+
+    /// Refuses `key` unless its `value` is in `range`.
+    pub fn within<T: PartialOrd + std::fmt::Display>(
+        &self,
+        key: &str,
+        value: T,
+        range: std::ops::RangeInclusive<T>,
+    ) -> Result<()> {
+        if range.contains(&value) {
+            return Ok(());
+        }
+        Err(self.refuse(
+            key,
+            format!("is {value}"),
+            format!("it must be from {} to {}", range.start(), range.end()),
+        ))
     }
 
     fn place_of(&self, mut key: &str) -> &str {

@@ -1,0 +1,21 @@
+// The reference die, whose top is nand_die. Paths start at this file: read it with -F.
+nand_pkg.sv
+interface/nand_data_out.sv
+interface/nand_features.sv
+interface/nand_front_end.sv
+interface/nand_identification.sv
+interface/nand_status.sv
+interface/nand_trim.sv
+command/nand_address_decoder.sv
+command/nand_command_decoder.sv
+command/nand_request.sv
+sequencer/nand_operands.sv
+sequencer/nand_phase_length.sv
+sequencer/nand_sequencer.sv
+sequencer/nand_timer.sv
+decoder/nand_page_decoder.sv
+decoder/nand_partial_block.sv
+page_buffer/nand_sbpi.sv
+page_buffer/nand_sbpi_plane.sv
+nand_assertions.sv
+nand_die.sv

@@ -1,0 +1,137 @@
+//! Why a run stopped.
+
+use std::fmt;
+
+use crate::base::error::Error;
+use crate::base::port::{Port, Ports};
+use crate::base::units::{Cycles, Nanos};
+use crate::die::signals::Outputs;
+
+/// The result of driving the die.
+pub type Checked<T = ()> = Result<T, Box<Failure>>;
+
+/// A failed check, with its moment.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Failure {
+    /// What went wrong.
+    pub cause: Cause,
+    /// Counted from 0 at power-on.
+    pub cycle: Cycles,
+    /// The same moment, as a time.
+    pub time: Nanos,
+    /// The command under way.
+    pub in_flight: Option<String>,
+}
+
+/// The kinds of failure.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Cause {
+    /// RTL and model differ in these outputs.
+    Divergence(Vec<Mismatch>),
+    /// An assertion in the RTL failed.
+    Assertion(String),
+    /// The pins broke the protocol.
+    Violation(String),
+    /// The die did not answer as the test expects.
+    Unexpected(String),
+    /// The bench was asked for something that it cannot do.
+    Refused(String),
+}
+
+/// One output on which RTL and model differ.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Mismatch {
+    /// The RTL's port.
+    pub signal: String,
+    /// The block that drives it.
+    pub block: &'static str,
+    /// The RTL's value: a state's name, or hex.
+    pub rtl: String,
+    /// The model's.
+    pub model: String,
+}
+
+impl Mismatch {
+    pub(super) fn between(rtl: &Outputs, model: &Outputs) -> Vec<Self> {
+        let values = rtl.values().into_iter().zip(model.values());
+        let differing = Outputs::ports().into_iter().zip(values).filter(|(_, (rtl, model))| rtl != model);
+        differing.map(|(port, (rtl, model))| Self::of(&port, &rtl, &model)).collect()
+    }
+
+    /// A port of more than 128 bits is cut to the 64 around its first difference.
+    fn of(port: &Port, rtl: &[u8], model: &[u8]) -> Self {
+        let (mut signal, mut shown) = (format!("{}_o", port.name), 0..rtl.len());
+        if port.width > 128 {
+            let first = rtl.iter().zip(model).take_while(|(rtl, model)| rtl == model).count() / 8 * 8;
+            shown = first..first + 8;
+            signal += &format!("[{}:{}]", 8 * shown.end - 1, 8 * shown.start);
+        }
+        Self {
+            signal,
+            block: port.block,
+            rtl: port.show(&rtl[shown.clone()]),
+            model: port.show(&model[shown]),
+        }
+    }
+}
+
+impl Cause {
+    /// One word for the kind.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Divergence(_) => "divergence",
+            Self::Assertion(_) => "assertion",
+            Self::Violation(_) => "violation",
+            Self::Unexpected(_) => "expectation",
+            Self::Refused(_) => "refusal",
+        }
+    }
+
+    /// Whether the die's state can no longer be trusted.
+    pub fn is_fatal(&self) -> bool {
+        matches!(self, Self::Divergence(_) | Self::Assertion(_))
+    }
+}
+
+impl fmt::Display for Cause {
+    /// One line.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Divergence(mismatches) => {
+                let signals: Vec<&str> = mismatches.iter().map(|mismatch| mismatch.signal.as_str()).collect();
+                write!(f, "RTL and model diverge on {}", signals.join(", "))
+            }
+            Self::Assertion(text) | Self::Violation(text) | Self::Unexpected(text) | Self::Refused(text) => {
+                f.write_str(text)
+            }
+        }
+    }
+}
+
+impl fmt::Display for Failure {
+    /// The cause, then an indented line for each detail.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}\n  cycle      {}, at {}", self.cause, self.cycle.0, self.time)?;
+        write!(f, "\n  in flight  {}", self.in_flight.as_deref().unwrap_or("no command"))?;
+        if let Cause::Divergence(mismatches) = &self.cause {
+            for Mismatch { signal, block, rtl, model } in mismatches {
+                write!(f, "\n  signal     {signal}, of {block}\n    RTL      {rtl}\n    model    {model}")?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl std::error::Error for Failure {}
+
+impl From<Box<Failure>> for Error {
+    fn from(failure: Box<Failure>) -> Self {
+        match failure.cause {
+            Cause::Refused(text) => Self::input(text),
+            _ => Self::check(failure.to_string()),
+        }
+    }
+}

@@ -1,0 +1,232 @@
+//! Turns the scripts and the die that a user names into tests.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use include_dir::{Dir, include_dir};
+use sha2::{Digest, Sha256};
+
+use super::{Test, crosses, partial_erases};
+use crate::base::error::{Error, Result, choose_from};
+use crate::bench::random::{self, Stimulus};
+use crate::bench::script::{DieChoice, Script};
+use crate::profile::{DieProfile, Kind};
+
+static TESTBENCHES: Dir = include_dir!("$CARGO_MANIFEST_DIR/testbenches");
+const EXTENSION: &str = "wl";
+/// In a `die` line: every preset, or whichever die the user names.
+const ANY: &str = "any";
+const DEFAULT_DIE: &str = "tiny";
+/// In place of a script: the random tests.
+const RANDOM: &str = "random";
+const DEFAULT_SEEDS: u64 = 250;
+pub const MAX_SEEDS: u64 = 1_000_000;
+
+/// What `wordline verify` was asked for.
+#[derive(Clone, Debug, Default)]
+pub struct Selection {
+    /// Files, folders and names of built-in scripts. None means all the built-in ones.
+    pub scripts: Vec<String>,
+    /// Replaces the die that a named script asks for, and picks among the built-in ones.
+    pub die: Option<String>,
+    pub overrides: Vec<String>,
+    pub seed: Option<u64>,
+    pub seeds: Option<u64>,
+}
+
+/// The scripts, and then the seeds, which become tests one at a time.
+pub struct Tests<'a> {
+    selection: &'a Selection,
+    scripts: Vec<Test>,
+    seeds: u64,
+}
+
+impl Tests<'_> {
+    pub fn len(&self) -> usize {
+        self.scripts.len() + self.seeds as usize
+    }
+
+    pub fn is_script(&self, index: usize) -> bool {
+        index < self.scripts.len()
+    }
+
+    pub fn get(&self, index: usize) -> Result<Test> {
+        match index.checked_sub(self.scripts.len()) {
+            Some(later) => self.selection.random(self.selection.seed.unwrap_or(1).wrapping_add(later as u64)),
+            None => Ok(self.scripts[index].clone()),
+        }
+    }
+
+    /// Equal for two runs of the same tests.
+    pub fn fingerprint(&self) -> String {
+        let Selection { die, overrides, seed, .. } = self.selection;
+        let mut hash =
+            Sha256::new_with_prefix(format!("{die:?} {overrides:?} {} {}", seed.unwrap_or(1), self.seeds));
+        self.scripts.iter().for_each(|test| {
+            hash.update(format!("{} {:?} {}", test.name, test.die, test.script.lines.len()))
+        });
+        crate::base::output::short_hex(hash)
+    }
+}
+
+fn built_in() -> Vec<(&'static str, &'static str)> {
+    let files =
+        TESTBENCHES.files().filter(|file| file.path().extension().is_some_and(|found| found == EXTENSION));
+    let mut scripts: Vec<_> =
+        files.filter_map(|file| Some((file.path().file_stem()?.to_str()?, file.contents_utf8()?))).collect();
+    scripts.sort_unstable();
+    scripts
+}
+
+pub fn built_in_names() -> impl Iterator<Item = &'static str> {
+    let generated = crosses::SCRIPTS.map(|(name, _)| name).into_iter().chain([partial_erases::NAME, RANDOM]);
+    built_in().into_iter().map(|(name, _)| name).chain(generated)
+}
+
+impl Selection {
+    pub fn tests(&self) -> Result<Tests<'_>> {
+        if let Some(die) = &self.die {
+            DieProfile::load(die, &self.overrides)?;
+        }
+        let all: Vec<String> = built_in_names().map(str::to_owned).collect();
+        let mut tests = Vec::new();
+        let arguments = if self.scripts.is_empty() { &all } else { &self.scripts };
+        for argument in arguments.iter().filter(|argument| *argument != RANDOM) {
+            let found = self.tests_of(argument)?;
+            if found.is_empty() && !self.scripts.is_empty() {
+                let mend =
+                    format!("name a folder with .{EXTENSION} files, or a die that has what the script needs");
+                return Err(Error::input("there is no test to run").at(argument).mend(mend));
+            }
+            tests.extend(found);
+        }
+        let unasked = if arguments.iter().any(|argument| argument == RANDOM) { DEFAULT_SEEDS } else { 0 };
+        let tests = Tests {
+            selection: self,
+            scripts: tests,
+            seeds: self.seeds.or(self.seed.map(|_| 1)).unwrap_or(unasked),
+        };
+        if tests.len() == 0 {
+            return Err(Error::input("there is no test to run")
+                .at("--seeds 0")
+                .mend("ask for a seed or a script"));
+        }
+        Ok(tests)
+    }
+
+    fn random(&self, seed: u64) -> Result<Test> {
+        let stimulus = Stimulus::new(seed, self.die.as_deref(), &self.overrides)?;
+        let name = format!("{RANDOM}-{seed}");
+        let script = Script::parse(&name, &random::script(&stimulus.die, &stimulus.episodes))?;
+        let test = self.test((RANDOM, &name), self.die.as_deref(), stimulus.die.clone(), Arc::new(script))?;
+        Ok(Test {
+            name,
+            arguments: format!("{} --seed {seed}", test.arguments),
+            stimulus: Some(stimulus),
+            ..test
+        })
+    }
+
+    fn tests_of(&self, argument: &str) -> Result<Vec<Test>> {
+        let path = Path::new(argument);
+        if let Some((name, text)) = built_in().into_iter().find(|(name, _)| *name == argument) {
+            self.on_its_dies(argument, &format!("testbenches/{name}.{EXTENSION}"), text)
+        } else if let Some((name, write)) = crosses::SCRIPTS.into_iter().find(|(name, _)| *name == argument) {
+            self.on_its_dies(name, name, &write())
+        } else if argument == partial_erases::NAME {
+            self.generated(argument, partial_erases::script)
+        } else if path.is_dir() {
+            let entries =
+                path.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+            let mut files: Vec<std::path::PathBuf> =
+                entries.map_err(|cause| Error::file(path, "read", &cause))?;
+            files.retain(|file| file.extension().is_some_and(|found| found.eq_ignore_ascii_case(EXTENSION)));
+            files.sort();
+            Ok(files
+                .iter()
+                .map(|file| self.tests_of(&file.to_string_lossy()))
+                .collect::<Result<Vec<_>>>()?
+                .concat())
+        } else if path.exists() || argument.contains(['/', '.']) {
+            self.on_its_dies(argument, argument, &crate::base::text::read(path)?)
+        } else {
+            let cause = format!("`{argument}` is neither a built-in script nor a file");
+            Err(Error::input(cause).mend(choose_from(argument, built_in_names())))
+        }
+    }
+
+    fn every_die(&self) -> Vec<&str> {
+        self.die.as_deref().map_or_else(|| Kind::Die.names(), |die| vec![die])
+    }
+
+    fn generated(&self, name: &str, write: fn(&DieProfile) -> Option<String>) -> Result<Vec<Test>> {
+        let mut tests = Vec::new();
+        for die_name in self.every_die() {
+            let die = DieProfile::load(die_name, &self.overrides)?;
+            if let Some(text) = write(&die) {
+                tests.push(self.test(
+                    (name, name),
+                    Some(die_name),
+                    die,
+                    Arc::new(Script::parse(name, &text)?),
+                )?);
+            }
+        }
+        Ok(tests)
+    }
+
+    fn on_its_dies(&self, argument: &str, source: &str, text: &str) -> Result<Vec<Test>> {
+        let script = Arc::new(Script::parse(source, text)?);
+        let unnamed = DieChoice { name: DEFAULT_DIE.into(), overrides: Vec::new(), line: 0 };
+        let choices = if script.dies.is_empty() { std::slice::from_ref(&unnamed) } else { &script.dies };
+        let mut dies: Vec<(&str, &DieChoice)> = Vec::new();
+        for choice in choices {
+            let names = if choice.name == ANY { self.every_die() } else { vec![choice.name.as_str()] };
+            dies.extend(names.into_iter().map(|name| (name, choice)));
+        }
+        let names_die = dies.len() > 1 || self.die.is_some();
+        if let Some(wanted) = &self.die {
+            dies.retain(|(name, _)| name == wanted);
+            if dies.is_empty() && !self.scripts.is_empty() {
+                dies.push((wanted, &choices[0]));
+            }
+        }
+        let test = |(name, choice): (&str, &DieChoice)| {
+            let die = DieProfile::load(name, &[&choice.overrides[..], &self.overrides].concat());
+            let die = die.map_err(|error| error.at_line(source, choice.line))?;
+            self.test((argument, source), names_die.then_some(name), die, script.clone())
+        };
+        dies.into_iter().map(test).collect()
+    }
+
+    fn test(
+        &self,
+        (argument, source): (&str, &str),
+        die_name: Option<&str>,
+        die: DieProfile,
+        script: Arc<Script>,
+    ) -> Result<Test> {
+        if let Some((line, misfit)) =
+            script.lines.iter().find_map(|line| Some((line, line.step.misfit(&die)?)))
+        {
+            return Err(Error::input(misfit)
+                .at_line(source, line.number)
+                .mend("change the address, or the die"));
+        }
+        let stem =
+            |path: &str| Path::new(path).file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let (mut name, mut arguments) = (stem(argument), quoted(argument));
+        if let Some(die_name) = die_name {
+            name += &format!("@{}", stem(die_name));
+            arguments += &format!(" --die {}", quoted(die_name));
+        }
+        arguments.extend(self.overrides.iter().map(|assignment| format!(" --set {}", quoted(assignment))));
+        Ok(Test { name, source: source.into(), arguments, die, script, stimulus: None })
+    }
+}
+
+/// As a shell must be given it.
+fn quoted(word: &str) -> String {
+    let is_plain = word.chars().all(|letter| letter.is_alphanumeric() || "-_./=,+@".contains(letter));
+    if is_plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+}

@@ -1,0 +1,156 @@
+//! Scripts that walk a whole cross, too long to write out.
+
+use crate::die::onfi::Opcode;
+
+/// Writes a script, with its `die` line.
+type Generator = fn() -> String;
+
+pub const SCRIPTS: [(&str, Generator); 7] = [
+    ("every-bit-line", every_bit_line),
+    ("every-block-bit", every_block_bit),
+    ("every-stray-bit", every_stray_bit),
+    ("every-command", every_command),
+    ("every-opening", every_opening),
+    ("every-interruption", every_interruption),
+    ("every-plane", every_plane),
+];
+
+const PROGRAM: &str = "cmd 80; page 0/1/0; write r1*4";
+const ERASE: &str = "cmd 60; row 0/1; cmd d0";
+
+fn script(die: &str, parts: impl Iterator<Item = String>) -> String {
+    parts.fold(format!("die {die}"), |text, part| text + "\n" + &part.replace("; ", "\n"))
+}
+
+/// The commands that leave the decoder waiting for an address.
+const OPENERS: [&str; 11] = ["00", "05", "06", "80", "60", "78", "90", "ec", "ed", "ee", "ef"];
+
+/// Each opcode in each state of the decoder, and while the die is busy, in the background, paused or protected.
+fn every_command() -> String {
+    let mut settings: Vec<String> =
+        ["power-cycle", "wait", "cmd ef; addr 01", PROGRAM, "wp 0"].map(str::to_owned).into();
+    settings.extend(OPENERS.map(|opcode| format!("cmd {opcode}")));
+    settings.extend(["cmd 85", "cmd 15; wait"].map(|rest| format!("{PROGRAM}; {rest}")));
+    settings.extend(["sleep 1", "sleep 500; cmd b0; wait"].map(|rest| format!("{ERASE}; {rest}")));
+    let opcodes = || Opcode::NAMES.iter().map(|&(opcode, _)| opcode).chain([0x42]);
+    let parts = settings.iter().flat_map(|setting| {
+        opcodes().map(move |opcode| format!("{setting}; cmd {opcode:02x}; read 1; wp 1; cmd ff; wait"))
+    });
+    // The fastest clock that mode 0 allows keeps the many resets short.
+    let parts = ["allow all; start".to_owned()].into_iter().chain(parts);
+    script("tiny die.clock_ps=13333 die.interface.timing_mode=0", parts.chain([usable()]))
+}
+
+/// After any unfinished command, `85h` opens a copyback, which fails with no page read, and `80h` a program.
+fn every_opening() -> String {
+    let parts = OPENERS.iter().enumerate().map(|(block, opcode)| {
+        let open = |with: &str| format!("cmd {opcode}; cmd {with}; page 0/{block}/0; write 00; cmd 10; wait");
+        format!("{}; status = e1; {}; status = e0", open("85"), open("80"))
+    });
+    script("tiny", ["allow all; start".to_owned()].into_iter().chain(parts))
+}
+
+/// Each bit line of each plane's slice fails a program alone.
+fn every_bit_line() -> String {
+    let parts = (0..4).flat_map(|plane| (0..256).map(move |line| (plane, line))).map(|(plane, line)| {
+        let (column, byte) = (line / 64 * 512 + line % 64 / 8, !(1_u8 << (line % 8)));
+        let place = format!("{plane}/{}/{}+{column}", line / 32, line % 32);
+        format!("fault bit-line {plane} {line}; program {place} {byte:02x}; status = e1")
+    });
+    let die = "tiny die.phases.program_loops=1 die.phases.program_loop_limit=1";
+    script(die, ["start".to_owned()].into_iter().chain(parts))
+}
+
+/// A reset, a suspend, WP# and a power loss in each phase.
+fn every_interruption() -> String {
+    let (program, pause) = (format!("{PROGRAM}; cmd 10"), "until phase = PROGRAM_PULSE; cmd b0; wait");
+    let jobs = [
+        ("wait".to_owned(), "b1", "IDLE"),
+        ("wait".into(), "ff", "RESET"),
+        ("cmd ec; addr 00".into(), "70", "PARAMETER"),
+        ("cmd ed; addr 00".into(), "70", "REGISTER"),
+        ("wait".into(), "10", "REFUSE"),
+        ("cmd 00; page 0/1/0".into(), "30", "DECODE READ_SETUP READ_SENSE READ_RECOVER FETCH"),
+        (PROGRAM.into(), "10", "STORE PROGRAM_CHECK PRECHARGE PASS PROGRAM_PULSE PROGRAM_VERIFY"),
+        ("cmd 60; row 0/1".into(), "d0", "ERASE_SETUP ERASE_PULSE DISCHARGE ERASE_VERIFY"),
+        (ERASE.into(), "b0", "SUSPEND"),
+        (format!("{program}; {pause}"), "b1", "RESUME RESUME_PASS"),
+        (format!("{ERASE}; cmd b0; wait"), "b1", "RESUME"),
+    ];
+    let mut parts = vec!["allow all; start".to_owned()];
+    for (setting, confirm, phases) in jobs {
+        for phase in phases.split(' ') {
+            for (held, blow) in [
+                ("ff", "pins 1 we_n=1"),
+                ("b0", "pins 1 we_n=1"),
+                ("70", "pins 1 wp_n=0"),
+                ("70", "power-cycle"),
+            ] {
+                // WE# waits low, so that the second command can land in a phase of two cycles.
+                parts.push(format!(
+                    "{setting}; pins 2 cle=1 ale=0 we_n=0 dq={confirm}; pins 1 we_n=1; pins 1 we_n=0 dq={held}; \
+                     until phase = {phase}; {blow}; sleep 2us; wp 1; start"
+                ));
+            }
+        }
+    }
+    script("tiny", parts.into_iter().chain([usable()]))
+}
+
+/// Each partial block of the deepest tree on all four planes, between pages that must stay.
+fn every_plane() -> String {
+    let parts = (1..=255_u32).map(|index| {
+        let size = 128 >> index.ilog2();
+        let (first, plane) = (index * size - 128, index % 4);
+        let erase: Vec<String> =
+            (0..4).map(|plane| format!("cmd 60; row {plane}/{index}; addr {index:02x}")).collect();
+        let pages = [first, first + size - 1, (first + size) % 128, (first + 127) % 128];
+        let program = pages.map(|page| format!("program {plane}/{index}/{page} 00"));
+        let read = pages.map(|page| {
+            let byte = if (first..first + size).contains(&page) { "ff" } else { "00" };
+            format!("read-page {plane}/{index}/{page} 1 = {byte}")
+        });
+        let distinct = program.iter().enumerate().filter(|&(at, line)| !program[..at].contains(line));
+        let program: Vec<&str> = distinct.map(|(_, line)| line.as_str()).collect();
+        format!(
+            "{}; {}; cmd d0; wait; status = e0; {}",
+            program.join("; "),
+            erase.join("; cmd d1; "),
+            read.join("; ")
+        )
+    });
+    let die = "tiny die.layers=128 die.strings=1 die.bits_per_cell=1 die.features.fsp=false die.blocks=256 \
+               die.partial_erase_depth=7 die.phases.erase_pulse_ns=[90,80,70,60,50,40,30,20]";
+    script(die, ["start".to_owned()].into_iter().chain(parts))
+}
+
+/// Each bit of the block number reaches every plane, and must be the same for each level of a full sequence.
+fn every_block_bit() -> String {
+    let parts = (0..16).flat_map(|bit| (0..4).map(move |plane| (plane, 1 << bit))).map(|(plane, block)| {
+        let level = |level: u32, block: u32| {
+            format!("cmd 0{level}; cmd 80; page {plane}/{block}/1; write 00; cmd 1a; wait")
+        };
+        format!(
+            "program {plane}/{block}/0 5a; read-page {plane}/{block}/0 1 = 5a; read-page {plane}/0/0 1 = ff; \
+             {}; {}; status = e1; cmd 10; wait",
+            level(1, block),
+            level(2, 0)
+        )
+    });
+    script("tiny die.blocks=65535", ["allow all; start".to_owned()].into_iter().chain(parts))
+}
+
+/// On a die of one page, any bit in a row is out of range.
+fn every_stray_bit() -> String {
+    let parts = (0..24).map(|bit| format!("program 0/{}/0 00; status = e1", 1 << bit));
+    let die = "tiny die.planes=1 die.blocks=1 die.layers=1 die.strings=1 die.bits_per_cell=1 die.features.fsp=false \
+               die.partial_erase_depth=0 die.layer_ratio=1.0";
+    script(
+        die,
+        ["allow all; start".to_owned()].into_iter().chain(parts).chain(["read-page 0/0/0 1 = ff".into()]),
+    )
+}
+
+fn usable() -> String {
+    "allow none; erase 0/2; program 0/2/0 r2*16; status = e0; read-page 0/2/0 16 = r2*16".into()
+}

@@ -1,0 +1,214 @@
+//! The behavioural die, written from `docs/datasheet.md` and `docs/die-internals.md` without sight of the RTL.
+//!
+//! Commands gather a request, which becomes a piece of work. The work has a schedule of phases, and the
+//! outputs follow from the phase.
+//!
+//! | To change | Edit |
+//! |---|---|
+//! | an opcode, or what its address cycles do | `command.rs` |
+//! | which reads, programs and erases are legal | `request.rs` |
+//! | a job's phases, or their lengths | `schedule.rs` |
+//! | the bias in a phase | `page_decoder.rs` |
+
+mod address;
+mod command;
+mod data_out;
+mod features;
+mod front_end;
+mod identification;
+mod page_decoder;
+mod request;
+mod sbpi;
+mod schedule;
+mod sequencer;
+mod status;
+#[cfg(test)]
+mod tests;
+mod timer;
+mod trims;
+mod work;
+
+use command::CommandDecoder;
+use data_out::DataOut;
+use front_end::FrontEnd;
+use sbpi::PageBuffer;
+use sequencer::{Conditions, Sequencer};
+use trims::Trims;
+
+use crate::die::onfi::Opcode;
+use crate::die::signals::{ArrayResponse, BusEvent, DecoderState, Inputs, Outputs, Phase};
+
+/// One NAND die, less its cells. It learns its geometry and phase lengths through the trim port.
+#[derive(Clone, Debug)]
+pub struct Die {
+    trims: Trims,
+    front_end: FrontEnd,
+    decoder: CommandDecoder,
+    sequencer: Sequencer,
+    buffer: PageBuffer,
+    data_out: DataOut,
+    /// Until the end of an edge these are the previous cycle's, which is what the blocks must read.
+    outputs: Outputs,
+}
+
+impl Default for Die {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Die {
+    /// A die as `rst_n` leaves it, with no trim.
+    pub fn new() -> Self {
+        let mut die = Self {
+            trims: Trims::default(),
+            front_end: FrontEnd::default(),
+            decoder: CommandDecoder::default(),
+            sequencer: Sequencer::default(),
+            buffer: PageBuffer::default(),
+            data_out: DataOut::default(),
+            outputs: Outputs::default(),
+        };
+        die.drive_bias();
+        die.drive_control();
+        die
+    }
+
+    /// The values after the last clock edge.
+    pub fn outputs(&self) -> &Outputs {
+        &self.outputs
+    }
+
+    /// One rising clock edge. `array` answers the outputs from before it.
+    #[inline]
+    pub fn step(&mut self, inputs: &Inputs, array: &ArrayResponse) {
+        if !inputs.rst_n {
+            self.power_on();
+        } else if self.only_waits(inputs) {
+            self.sequencer.timer.count_down(inputs.skip);
+            self.outputs.timer = self.sequencer.timer.left();
+        } else if self.only_moves_data(inputs) {
+            self.step_data_path(inputs, array);
+        } else {
+            self.step_every_block(inputs, array);
+        }
+    }
+
+    #[cold]
+    fn power_on(&mut self) {
+        *self = Self::new();
+    }
+
+    #[inline]
+    fn only_waits(&self, inputs: &Inputs) -> bool {
+        self.outputs.quiet
+            && !inputs.trim_write
+            && self.front_end.is_still(inputs)
+            && self.sequencer.timer.stays_clear_of_end(inputs.skip)
+    }
+
+    /// Nothing at this edge can make a job, change the status or end a phase.
+    #[inline]
+    fn only_moves_data(&self, inputs: &Inputs) -> bool {
+        let before = &self.outputs;
+        !matches!(before.bus_event, BusEvent::COMMAND | BusEvent::ADDRESS)
+            && before.decoder_state != DecoderState::SET_DATA
+            && !inputs.trim_write
+            && inputs.wp_n == before.writable
+            && self.sequencer.timer.stays_clear_of_end(inputs.skip)
+            && self.sequencer.is_waiting(self.decoder.job.as_ref(), before.writable)
+    }
+
+    /// `step_every_block`, less the blocks that are waiting.
+    fn step_data_path(&mut self, inputs: &Inputs, array: &ArrayResponse) {
+        self.put_out_data(array);
+        let Self { trims, front_end, decoder, sequencer, buffer, data_out, outputs } = self;
+        buffer.take_bus_strobes(&outputs.latches, trims);
+        sequencer.timer.count_down(inputs.skip);
+        if outputs.bus_event == BusEvent::DATA {
+            decoder.take_data(outputs.latches.bus_byte, trims);
+        }
+        front_end.sample(inputs, outputs.ddr);
+        front_end.drive(outputs);
+        decoder.drive_latch_lines(outputs, trims);
+        data_out.drive(outputs, decoder.in_burst());
+        outputs.timer = sequencer.timer.left();
+        outputs.quiet = outputs.bus_event == BusEvent::NONE && !outputs.dq_oe;
+    }
+
+    /// Each block steps before those whose private state it reads.
+    fn step_every_block(&mut self, inputs: &Inputs, array: &ArrayResponse) {
+        self.put_out_data(array);
+        let moved = self.step_array_side(inputs.skip, array);
+        self.decoder.step(&self.outputs, &self.trims);
+        self.front_end.sample(inputs, self.outputs.ddr);
+        if inputs.trim_write && self.outputs.decoder_state == DecoderState::POWER_ON {
+            self.trims.write(inputs.trim_address, inputs.trim_data);
+        }
+        if moved || inputs.wp_n != self.outputs.writable {
+            self.drive_bias();
+        }
+        self.drive_control();
+    }
+
+    #[inline]
+    fn put_out_data(&mut self, array: &ArrayResponse) {
+        let (before, burst) = (&self.outputs, self.decoder.in_burst());
+        let asked = data_out::is_asked_for(before.bus_event, burst);
+        if asked && self.decoder.status_mode {
+            self.data_out.put(before.status, burst, &self.trims);
+        } else if asked
+            && before.rb_n
+            && let Some(byte) = data_out::source_byte(&self.decoder, &self.buffer, array, &self.trims)
+        {
+            self.data_out.put(byte, burst, &self.trims);
+            self.decoder.cursor.advance();
+        } else if burst || !self.front_end.is_reading() {
+            self.data_out.let_go();
+        }
+    }
+
+    /// Steps the page buffer and the sequencer, and tells whether the bias may have changed. A latch that
+    /// shows in the bias changes only as a phase ends.
+    fn step_array_side(&mut self, skip: u32, array: &ArrayResponse) -> bool {
+        let before = &self.outputs;
+        self.buffer.take_bus_strobes(&before.latches, &self.trims);
+        let mut pass = array.pass;
+        if self.sequencer.timer.in_last_cycle() {
+            let later_level = self.sequencer.work().is_some_and(|work| work.is_later_level());
+            self.buffer.take_phase_strobes(before, later_level, array, &self.trims);
+            if before.phase == Phase::PROGRAM_VERIFY {
+                pass &= self.buffer.lock_out(&before.bias, array);
+            }
+        }
+        let conditions = Conditions {
+            trims: &self.trims,
+            writable: before.writable,
+            suspend_command: self.front_end.command() == Some(Opcode::SUSPEND),
+            segment_enable: before.bias.segment_enable,
+            pass,
+            skip,
+        };
+        self.sequencer.step(&mut self.decoder.job, &conditions)
+    }
+
+    /// The wide outputs, which change only with the phase or WP#.
+    fn drive_bias(&mut self) {
+        let (phase, work) = (self.sequencer.phase(), self.sequencer.work());
+        let bias = &mut self.outputs.bias;
+        page_decoder::drive(bias, phase, work, self.front_end.writable(), &self.trims);
+        self.buffer.drive(bias, work.is_some_and(|work| work.drives_bit_lines(phase)));
+    }
+
+    fn drive_control(&mut self) {
+        let Self { front_end, decoder, sequencer, data_out, outputs, .. } = self;
+        front_end.drive(outputs);
+        sequencer.drive(outputs, decoder.job.is_some());
+        decoder.drive(outputs, &self.trims);
+        data_out.drive(outputs, decoder.in_burst());
+        outputs.status = sequencer.failures.status(outputs, decoder.status_planes()).into();
+        outputs.quiet = outputs.bus_event == BusEvent::NONE
+            && !outputs.dq_oe
+            && sequencer.is_waiting(decoder.job.as_ref(), outputs.writable);
+    }
+}

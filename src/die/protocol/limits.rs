@@ -1,0 +1,57 @@
+//! The timing limits in force, as the timing mode changes.
+
+use crate::die::onfi::PinTiming;
+
+/// Mode 0's tWB and tRHW: the longest that a die takes to go busy, or a host to begin a cycle it has planned.
+const GRACE_PS: u64 = 200_000;
+
+pub(super) fn ps(nanoseconds: u32) -> u64 {
+    u64::from(nanoseconds) * 1000
+}
+
+/// While the mode changes, each side is held to the easier of the old and the new limits.
+pub(super) struct Limits {
+    /// What the host must keep.
+    pub host: PinTiming,
+    /// What the die must keep.
+    pub die: PinTiming,
+    slowest: u8,
+    fastest: u8,
+    change: Option<Change>,
+}
+
+struct Change {
+    mode: u8,
+    ready_ps: u64,
+}
+
+impl Limits {
+    pub fn of_mode(mode: u8) -> Self {
+        Self::between(mode, mode, None)
+    }
+
+    fn between(slowest: u8, fastest: u8, change: Option<Change>) -> Self {
+        Self { host: PinTiming::of_mode(fastest), die: PinTiming::of_mode(slowest), slowest, fastest, change }
+    }
+
+    pub fn start_change(&mut self, now: u64, mode: u8) {
+        let change = Change { mode, ready_ps: now.saturating_add(GRACE_PS) };
+        *self = Self::between(self.slowest.min(mode), self.fastest.max(mode), Some(change));
+    }
+
+    pub fn die_became_ready(&mut self, now: u64) {
+        if let Some(change) = &mut self.change {
+            change.ready_ps = now;
+        }
+    }
+
+    /// WE# fell on a ready die. That ends a change, unless the host may have planned the cycle while it was busy.
+    #[inline]
+    pub fn write_cycle_began(&mut self, now: u64, last_cycle_ps: Option<u64>) {
+        let Some(Change { mode, ready_ps }) = self.change else { return };
+        let planned = last_cycle_ps.is_some_and(|last| last <= ready_ps && now - last <= GRACE_PS);
+        if now >= ready_ps && !planned {
+            *self = Self::of_mode(mode);
+        }
+    }
+}

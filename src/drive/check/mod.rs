@@ -1,0 +1,3 @@
+//! The checks of a run.
+
+pub(crate) mod audit;

@@ -1,0 +1,366 @@
+//! Centaur: 3D dies take writes that nearly fill a unit, and 2D dies take the rest. On a drive with one kind
+//! of die it is the paper's baseline for that kind.
+
+mod dispatch;
+mod tiers;
+
+use self::dispatch::Dispatch;
+use self::tiers::{Stacked, Tier};
+use super::scheme::{Need, Scheme};
+use super::units::{Buffered, Dirty, Grains, UnitFtl};
+use crate::die::PartialBlock;
+use crate::drive::profile::DriveProfile;
+use crate::drive::results::Extras;
+use crate::drive::{Data, DieId, Flash, Grain, GrainMask, OpId, Outcome, PhysicalPage, PlaneId};
+
+pub(super) const CENTAUR: Scheme = Scheme {
+    name: "centaur",
+    summary: "3D dies written by the full sequence, with 2D dies for the small writes",
+    needs: &[
+        Need {
+            what: "a die with the full-sequence program (die.features.fsp), or a drive of one-bit dies alone",
+            met: |profile| {
+                profile.die.features.fsp || (profile.die.bits_per_cell == 1 && profile.kinds().count() == 1)
+            },
+            drive: "centaur",
+        },
+        Need {
+            what: "a second kind of die whose page is no larger than the first's",
+            met: |profile| profile.page_bytes() == profile.die.page_bytes,
+            drive: "centaur",
+        },
+    ],
+    most_pages: tiers::most_pages,
+    bytes_per_page: 16,
+    notes: |_| Vec::new(),
+    build: |profile, flash| Buffered::boxed(Centaur::new(profile, flash), profile, flash),
+};
+
+#[derive(Default)]
+struct Counts {
+    stolen_bytes: u64,
+    migrated_units: u64,
+    fetches_across_kinds: u64,
+}
+
+struct Centaur {
+    stacked: Stacked,
+    flat: Option<Tier>,
+    dispatch: Dispatch,
+    steals: bool,
+    grain_bytes: u32,
+    raw_units: u64,
+    /// What the next program waits for.
+    reads: Vec<OpId>,
+    counts: Counts,
+}
+
+fn first_grains(count: u32) -> Grains {
+    Grains::MAX >> (Grains::BITS - count)
+}
+
+impl Centaur {
+    fn new(profile: &DriveProfile, flash: &Flash) -> Self {
+        let (stacked, geometry) = (Stacked::new(profile, flash), flash.geometry());
+        let unit_grains = stacked.tier.item_grains;
+        let flat = Tier::flat(profile, flash, (geometry.logical_pages * 4).next_multiple_of(unit_grains));
+        let [unit_bytes, small_page] = [unit_grains, flat.as_ref().map_or(0, |flat| flat.item_grains)]
+            .map(|grains| grains * geometry.grain_bytes);
+        Self {
+            stacked,
+            flat,
+            dispatch: Dispatch::new(&profile.centaur, unit_bytes, small_page),
+            steals: profile.centaur.steal,
+            grain_bytes: geometry.grain_bytes,
+            raw_units: profile.raw_bytes() / u64::from(unit_bytes),
+            reads: Vec::new(),
+            counts: Counts::default(),
+        }
+    }
+
+    /// The 2D pages of a unit that have any of `grains`: each one's number, and its first grain in the unit.
+    #[inline]
+    fn small_pages(&self, unit: u32, grains: Grains) -> impl Iterator<Item = (u32, u32)> + use<> {
+        let (size, count) = self
+            .flat
+            .as_ref()
+            .map_or((1, 0), |flat| (flat.item_grains, self.unit_grains() / flat.item_grains));
+        (0..count)
+            .map(move |index| (unit * count + index, index * size))
+            .filter(move |(_, first)| grains >> first & first_grains(size) != 0)
+    }
+
+    /// The unit's grains whose newest copy is in 2D.
+    #[inline]
+    fn in_flat(&self, unit: u32, among: Grains) -> Grains {
+        let Some(flat) = self.flat.as_ref().filter(|flat| flat.region.valid > 0) else { return 0 };
+        let held = self.small_pages(unit, among).filter(|&(item, _)| flat.region.locate(item).is_some());
+        held.fold(0, |grains, (_, first)| grains | first_grains(flat.item_grains) << first)
+    }
+
+    /// Reads grains from wherever they are, into `self.reads`. Says whether any came from 2D, and any from 3D.
+    fn fetch(&mut self, unit: u32, grains: Grains, flash: &mut Flash) -> [bool; 2] {
+        let (start, in_flat) = (unit * self.unit_grains(), self.in_flat(unit, grains) & grains);
+        for (item, first) in self.small_pages(unit, in_flat) {
+            let Some((flat, at)) =
+                self.flat.as_ref().and_then(|flat| Some((flat, flat.region.locate(item)?)))
+            else {
+                continue;
+            };
+            let data = Data::run(Grain(start + first), flat.item_grains).only((grains >> first) as GrainMask);
+            self.reads.push(flash.read(at, data, &[]));
+        }
+        let slot = self.stacked.tier.region.locate(unit).filter(|_| grains != in_flat);
+        slot.into_iter().for_each(|slot| self.read_stacked(unit, slot, grains & !in_flat, flash));
+        [in_flat != 0, slot.is_some()]
+    }
+
+    fn read_stacked(&mut self, unit: u32, slot: PhysicalPage, grains: Grains, flash: &mut Flash) {
+        for index in 0..self.unit_grains() / 4 {
+            let data = Data::run(Grain(unit * self.unit_grains() + 4 * index), 4)
+                .only((grains >> (4 * index)) as GrainMask);
+            if data.present() != 0 {
+                self.reads.push(flash.read(self.stacked.page(slot, index), data, &[]));
+            }
+        }
+    }
+
+    /// Programs a unit that has no slot, with `held` of its grains, in one full sequence. Gives its last program.
+    fn program_stacked(
+        &mut self,
+        unit: u32,
+        [held, fresh]: [Grains; 2],
+        lane: PlaneId,
+        flash: &mut Flash,
+    ) -> Outcome<OpId> {
+        let (slot, mut program) = (self.stacked.tier.region.append(Some(unit), lane)?, OpId::DONE);
+        for index in 0..self.unit_grains() / 4 {
+            let [held, fresh] = [held, fresh].map(|grains| (grains >> (4 * index)) as GrainMask);
+            let data = Data::run(Grain(unit * self.unit_grains() + 4 * index), 4).only(held).fresh(fresh);
+            program = flash.program(self.stacked.page(slot, index), data, &self.reads);
+        }
+        self.reads.clear();
+        Ok(program)
+    }
+
+    /// Writes a whole unit to 3D, with the rest of it fetched from both kinds.
+    fn write_stacked(&mut self, unit: u32, dirty: Dirty, flash: &mut Flash) -> Outcome<OpId> {
+        let all = first_grains(self.unit_grains());
+        let [from_flat, from_stacked] = self.fetch(unit, all & !dirty.covered(), flash);
+        if dirty.touched != 0 && (from_flat || from_stacked) {
+            flash.count_read_modify_write();
+            self.counts.fetches_across_kinds += u64::from(from_flat);
+        }
+        self.trim(unit, all);
+        let lane = self.stacked.tier.region.choose(unit, flash)?;
+        let program = self.program_stacked(unit, [all, dirty.touched], lane, flash)?;
+        self.collect_stacked(lane, flash).map(|()| program)
+    }
+
+    fn collect_stacked(&mut self, lane: PlaneId, flash: &mut Flash) -> Outcome {
+        while let Some((victim, cause, moves)) = self.stacked.tier.region.next_to_empty(lane, flash) {
+            flash.work(cause, |flash| {
+                for planned in moves {
+                    let (unit, all) = (planned.page.0, first_grains(self.unit_grains()));
+                    let held = all & !self.in_flat(unit, all);
+                    self.read_stacked(unit, planned.from, held, flash);
+                    self.stacked.tier.region.remove(unit);
+                    self.program_stacked(unit, [held, 0], lane, flash)?;
+                }
+                if self.stacked.tier.region.erase(lane, victim, &[], flash) {
+                    (1..self.stacked.planes).for_each(|plane| {
+                        _ = flash.erase(self.stacked.partner(victim, plane), PartialBlock::WHOLE, &[])
+                    });
+                    self.stacked.tier.erases += 1;
+                }
+                Ok(())
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Writes each 2D page that has new data, with the rest of it fetched from either kind (section 5.3).
+    fn write_flat(&mut self, unit: u32, dirty: Dirty, flash: &mut Flash) -> Outcome {
+        for (item, first) in self.small_pages(unit, dirty.touched) {
+            let size = self.flat.as_ref().map_or(1, |flat| flat.item_grains);
+            let rest = first_grains(size) << first & !dirty.covered();
+            if let found @ ([true, _] | [_, true]) =
+                if rest == 0 { [false; 2] } else { self.fetch(unit, rest, flash) }
+            {
+                flash.count_read_modify_write();
+                self.counts.fetches_across_kinds += u64::from(found[1]);
+            }
+            let Some(Tier { region, .. }) = &mut self.flat else { break };
+            region.remove(item);
+            let lane = region.choose(item, flash)?;
+            let data = Data::run(Grain(item * size), size).fresh((dirty.touched >> first) as GrainMask);
+            flash.program(region.append(Some(item), lane)?, data, &self.reads);
+            self.reads.clear();
+            self.collect_flat(lane, flash)?;
+        }
+        let all = first_grains(self.unit_grains());
+        if self.in_flat(unit, all) == all {
+            self.stacked.tier.region.remove(unit);
+        }
+        Ok(())
+    }
+
+    /// Algorithm 3: while 2D is the fuller kind, its GC migrates the victim's units, each in one program.
+    fn collect_flat(&mut self, lane: PlaneId, flash: &mut Flash) -> Outcome {
+        while let Some(flat) = &mut self.flat {
+            let Some((victim, cause, moves)) = flat.region.next_to_empty(lane, flash) else { break };
+            let (size, migrates) = (flat.item_grains, flat.valid_share() > self.stacked.tier.valid_share());
+            flash.work(cause, |flash| {
+                let mut landing = Vec::new();
+                for planned in moves {
+                    let Some(Tier { region, .. }) = &mut self.flat else { break };
+                    let item = planned.page.0;
+                    if !migrates {
+                        region.remove(item);
+                        flash.copy(
+                            planned.from,
+                            region.append(Some(item), lane)?,
+                            Data::run(Grain(item * size), size),
+                            &[],
+                        );
+                    } else if region.locate(item).is_some() {
+                        landing.push(self.write_stacked(
+                            item * size / self.unit_grains(),
+                            Dirty::default(),
+                            flash,
+                        )?);
+                        self.counts.migrated_units += 1;
+                    }
+                }
+                self.flat.iter_mut().for_each(|flat| {
+                    flat.erases += u64::from(flat.region.erase(lane, victim, &landing, flash))
+                });
+                Ok(())
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Algorithm 2, judged as the write arrives: it would queue for 3D while a 2D die is idle and 2D is the emptier.
+    fn is_stolen(&self, flat: &Tier, flash: &Flash) -> bool {
+        let has_idle_die =
+            |kind: usize| flash.geometry().kinds[kind].dies.clone().any(|die| flash.backlog(DieId(die)) == 0);
+        self.steals
+            && self.stacked.tier.valid_share() > flat.valid_share()
+            && !has_idle_die(0)
+            && has_idle_die(1)
+    }
+}
+
+impl UnitFtl for Centaur {
+    #[inline]
+    fn unit_grains(&self) -> u32 {
+        self.stacked.tier.item_grains
+    }
+
+    fn read(&mut self, unit: u32, grains: Grains, flash: &mut Flash) {
+        self.fetch(unit, grains, flash);
+        self.reads.clear();
+    }
+
+    fn write(&mut self, unit: u32, dirty: Dirty, flash: &mut Flash) -> Outcome {
+        let (bytes, mut to_flat) = (dirty.touched.count_ones() * self.grain_bytes, false);
+        if let Some(flat) = &self.flat {
+            let wear = [flat.spent_lifetime(), self.stacked.tier.spent_lifetime()];
+            let wants_3d = self.dispatch.wants_3d(bytes, dirty.request_bytes, wear, flash);
+            to_flat = (!wants_3d || self.is_stolen(flat, flash))
+                && flat.region.room() >= dirty.touched.count_ones().into();
+            self.counts.stolen_bytes += if wants_3d && to_flat { bytes.into() } else { 0 };
+        }
+        self.flat.as_mut().filter(|_| to_flat).unwrap_or(&mut self.stacked.tier).dispatched_bytes +=
+            u64::from(bytes);
+        if to_flat {
+            self.write_flat(unit, dirty, flash)
+        } else {
+            self.write_stacked(unit, dirty, flash).map(drop)
+        }
+    }
+
+    fn trim(&mut self, unit: u32, grains: Grains) {
+        let pages = self.small_pages(unit, grains);
+        if let Some(Tier { region, item_grains, .. }) =
+            self.flat.as_mut().filter(|flat| flat.region.valid > 0)
+        {
+            pages
+                .filter(|(_, first)| !grains >> first & first_grains(*item_grains) == 0)
+                .for_each(|(item, _)| _ = region.remove(item));
+        }
+        if grains == first_grains(self.unit_grains()) {
+            self.stacked.tier.region.remove(unit);
+        }
+    }
+
+    fn fill(&mut self, units: u32, flash: &mut Flash) -> Outcome<u32> {
+        let (mut blocks, grains) = (Vec::new(), self.unit_grains());
+        let filled = self
+            .stacked
+            .tier
+            .region
+            .fill(units, 1, |block, first, step| blocks.push((block, first, step)))?;
+        let (pages, Stacked { planes, levels, .. }) =
+            (flash.geometry().kinds[0].profile.pages_per_block(), &self.stacked);
+        for (&(block, first, step), plane) in
+            blocks.iter().flat_map(|block| (0..*planes).map(move |plane| (block, plane)))
+        {
+            let run = (*levels, 4 * planes);
+            flash.preload_in_runs(
+                self.stacked.partner(block, plane),
+                pages,
+                Grain(first * grains + 4 * plane),
+                step * grains,
+                run,
+            );
+        }
+        Ok(filled)
+    }
+
+    fn settling_writes(&self) -> u64 {
+        2 * self.raw_units
+    }
+
+    fn reset_statistics(&mut self) {
+        for tier in self.flat.iter_mut().chain([&mut self.stacked.tier]) {
+            tier.region.reset_statistics();
+            (tier.erases, tier.dispatched_bytes) = (0, 0);
+        }
+        self.dispatch.restart_epoch();
+        self.counts = Counts::default();
+    }
+
+    fn report(&self, extras: &mut Extras) {
+        let tiers = || {
+            [("3d", Some(&self.stacked.tier), self.stacked.planes), ("2d", self.flat.as_ref(), 1)].into_iter()
+        };
+        extras.set(
+            "mapping_bytes",
+            tiers().filter_map(|(_, tier, _)| Some(tier?.region.map().table_bytes())).sum::<usize>(),
+        );
+        extras.set("unit_bytes", self.unit_grains() * self.grain_bytes);
+        for (kind, tier, planes) in tiers()
+            .filter(|_| self.flat.is_some())
+            .filter_map(|(kind, tier, planes)| Some((kind, tier?, planes)))
+        {
+            extras.set(&format!("spent_lifetime_{kind}"), tier.spent_lifetime());
+            extras.set(&format!("erases_{kind}"), tier.erases * u64::from(planes));
+            extras.set(
+                &format!("valid_bytes_{kind}"),
+                tier.region.valid * u64::from(tier.item_grains * self.grain_bytes),
+            );
+            extras.set(&format!("dispatched_bytes_{kind}"), tier.dispatched_bytes);
+        }
+        if self.flat.is_some() {
+            extras.set("threshold_bytes", self.dispatch.threshold);
+            extras.set("stolen_bytes", self.counts.stolen_bytes);
+            extras.set("migrated_units", self.counts.migrated_units);
+            extras.set("fetches_across_kinds", self.counts.fetches_across_kinds);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,85 @@
+use super::*;
+use crate::drive::RunResult;
+use crate::drive::testing::{check_properties, drive, request, run};
+use crate::drive::trace::{Request, RequestKind};
+
+const SMALL: &str = "die.blocks=16 die2.blocks=16 drive.fill=0 drive.spare=0.5";
+const TWO_KINDS: &str = "drive.die2_count=2 die2.preset=tiny die2.bits_per_cell=1 die2.features.fsp=false die2.planes=1 \
+    die2.blocks=8 die2.page_bytes=1024 die2.subpages=1 centaur.threshold_bytes=3000 centaur.least_bytes=1024 centaur.adjust_every=50";
+
+fn write(kib: u64, length: u32) -> Request {
+    request(RequestKind::Write, 0, kib << 10, length << 10)
+}
+
+fn figure(result: &RunResult, name: &str) -> u64 {
+    result.scheme.0[name].as_u64().unwrap()
+}
+
+#[test]
+fn it_keeps_the_controllers_properties_with_each_dispatcher() {
+    let results = check_properties(&CENTAUR, TWO_KINDS);
+    for name in ["stolen_bytes", "migrated_units", "fetches_across_kinds", "erases_2d", "erases_3d"] {
+        assert!(results.iter().any(|result| figure(result, name) > 0), "{name}");
+    }
+    check_properties(
+        &CENTAUR,
+        &format!("{TWO_KINDS} centaur.dispatcher=k-means drive.die2_channels=1 die2.page_bytes=2048"),
+    );
+}
+
+#[test]
+fn it_keeps_them_on_one_kind_of_die() {
+    check_properties(&CENTAUR, "");
+    check_properties(&CENTAUR, "die.bits_per_cell=1 die.features.fsp=false");
+}
+
+#[test]
+fn figure_9_splits_and_joins_at_the_units_edges() {
+    let profile = drive("centaur", &format!("{SMALL} centaur.threshold_bytes=65536"));
+    let dispatched = |requests| {
+        let result = run(&profile, &CENTAUR, requests);
+        (
+            figure(&result, "dispatched_bytes_2d") >> 10,
+            figure(&result, "dispatched_bytes_3d") >> 10,
+            result.flash.full_sequence_programs,
+        )
+    };
+    assert_eq!(dispatched(vec![write(60, 72)]), (72, 0, 0));
+    assert_eq!(dispatched(vec![write(192, 40), write(240, 40)]), (0, 80, 1));
+}
+
+#[test]
+fn a_small_write_fetches_the_rest_of_its_page_from_3d() {
+    let result = run(&drive("centaur", &format!("{SMALL} drive.fill=0.5")), &CENTAUR, vec![write(0, 1)]);
+    assert_eq!(
+        (figure(&result, "fetches_across_kinds"), result.flash.reads, result.flash.bytes_programmed),
+        (1, 1, 8192)
+    );
+    assert!(result.failure().is_none());
+}
+
+#[test]
+fn the_threshold_moves_toward_the_kind_that_has_worn_less() {
+    let threshold = |length: u32| {
+        let keys = format!(
+            "{SMALL} drive.die_count=1 drive.die2_count=1 buffer.bytes=0 centaur.adjust_every=200 centaur.steal=false"
+        );
+        let result = run(
+            &drive("centaur", &keys),
+            &CENTAUR,
+            (0..20_000).map(|n| write(n % 50 * 96, length)).collect(),
+        );
+        assert!(!result.series.scheme["threshold_bytes"].is_empty());
+        figure(&result, "threshold_bytes") >> 10
+    };
+    assert_eq!([threshold(8), threshold(96)], [32, 88]);
+}
+
+#[test]
+fn the_buffer_is_flushed_after_thirty_seconds() {
+    let read_at = |seconds: u64| {
+        let requests = vec![write(0, 8), request(RequestKind::Read, seconds * 1_000_000_000, 0, 8192)];
+        run(&drive("centaur", SMALL), &CENTAUR, requests).flash.reads
+    };
+    assert_eq!([read_at(29), read_at(31)], [0, 1]);
+}

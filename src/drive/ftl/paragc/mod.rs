@@ -1,0 +1,175 @@
+//! ParaGC: a relocation policy that spreads a victim's pages over the channels.
+
+mod arrange;
+mod rates;
+mod sketch;
+
+use std::cmp::Reverse;
+
+use self::arrange::Problem;
+use self::rates::Rates;
+use self::sketch::Sketch;
+use super::page::{Move, OneStream, PAGE, PageMapped, Relocation, Space};
+use super::scheme::Scheme;
+use crate::drive::profile::DriveProfile;
+use crate::drive::results::Extras;
+use crate::drive::{Flash, GrainMask, LogicalPage, PhysicalPage, PlaneId};
+
+pub(super) const PARAGC: Scheme = Scheme {
+    name: "paragc",
+    summary: "`page`, with GC spread over the channels by their load",
+    notes,
+    build: |profile, flash| {
+        PageMapped::boxed(profile, flash, OneStream::new(flash), ParaGc::searching(profile, flash))
+    },
+    ..PAGE
+};
+
+pub(super) const PARAGC_EXACT: Scheme = Scheme {
+    name: "paragc-exact",
+    summary: "`paragc`, with the optimal spread in place of its search",
+    build: |profile, flash| {
+        PageMapped::boxed(profile, flash, OneStream::new(flash), ParaGc::new(profile, flash, Method::Optimum))
+    },
+    ..PARAGC
+};
+
+pub(super) const GC_Z: Scheme = Scheme {
+    name: "gc-z",
+    summary: "`page`, with GC spread over the channels by Zipf's law",
+    build: |profile, flash| {
+        let relocation = ParaGc::new(profile, flash, Method::Zipf(profile.paragc.zipf));
+        PageMapped::boxed(profile, flash, OneStream::new(flash), relocation)
+    },
+    ..PARAGC
+};
+
+pub(super) fn notes(profile: &DriveProfile) -> Vec<String> {
+    let lone = profile.drive.channels == 1 || profile.kinds().all(|(_, dies)| dies == 1);
+    Vec::from_iter(
+        lone.then(|| "This drive has one channel, so GC has no other to spread its pages over.".into()),
+    )
+}
+
+enum Method {
+    Search(u32),
+    Optimum,
+    Zipf(f64),
+}
+
+pub(super) struct ParaGc {
+    method: Method,
+    /// By channel.
+    planes: Vec<Vec<PlaneId>>,
+    rates: Rates,
+    /// GC-Z has none.
+    sketch: Option<Sketch>,
+    pages_sent_away: u64,
+}
+
+impl ParaGc {
+    pub fn searching(profile: &DriveProfile, flash: &Flash) -> Self {
+        Self::new(profile, flash, Method::Search(profile.paragc.iterations))
+    }
+
+    fn new(profile: &DriveProfile, flash: &Flash, method: Method) -> Self {
+        let geometry = flash.geometry();
+        let mut planes = vec![Vec::new(); geometry.dies.len().min(geometry.channels as usize)];
+        geometry
+            .stripe(0)
+            .into_iter()
+            .for_each(|plane| planes[geometry.channel_of(plane) as usize].push(plane));
+        let sketch = (!matches!(method, Method::Zipf(_))).then(|| Sketch::new(&profile.paragc));
+        Self { method, rates: Rates::new(&profile.paragc, planes.len()), planes, sketch, pages_sent_away: 0 }
+    }
+}
+
+impl Relocation for ParaGc {
+    fn plan(&mut self, home: PlaneId, moves: &mut [Move], space: &Space, flash: &Flash) {
+        let (rates, home_channel) = (self.rates.at(flash.now()), flash.geometry().channel_of(home) as usize);
+        let problem = Problem { rates: &rates, home: home_channel, pages: moves.len() as u32 };
+        let shares = match self.method {
+            Method::Search(iterations) => problem.search(iterations),
+            Method::Optimum => problem.optimum(),
+            Method::Zipf(exponent) => problem.zipf(exponent),
+        };
+        // Algorithm 2: the hottest pages go to the quietest channels.
+        let (mut pages, mut channels) = (moves.to_vec(), Vec::from_iter(0..rates.len()));
+        if let Some(sketch) = &self.sketch {
+            pages.sort_by_cached_key(|planned| Reverse(sketch.group(planned.page) as u8));
+            channels.sort_by_key(|&channel| rates[channel]);
+        }
+        let (mut rest, mut away, mut at_home) = (&pages[..], Vec::new(), &pages[..0]);
+        for channel in channels {
+            let own;
+            (own, rest) = rest.split_at(shares[channel] as usize);
+            match self.planes[channel].iter().max_by_key(|&&plane| space.room(plane)) {
+                Some(&plane) if channel != home_channel => away.push((plane, own)),
+                _ => at_home = own,
+            }
+        }
+        // The victim's die reads one page at a time. Dealing them in turn starts every channel at once.
+        let turns = 0..shares.iter().copied().max().unwrap_or(0) as usize;
+        let dealt = turns.flat_map(|turn| {
+            away.iter().filter_map(move |&(plane, own)| Some(Move { plane, ..*own.get(turn)? }))
+        });
+        moves
+            .iter_mut()
+            .zip(dealt.chain(at_home.iter().copied()))
+            .for_each(|(slot, planned)| *slot = planned);
+        self.pages_sent_away += (moves.len() - at_home.len()) as u64;
+    }
+
+    #[inline]
+    fn on_read(&mut self, page: LogicalPage, mask: GrainMask, at: PhysicalPage, flash: &Flash) {
+        let (Some(sketch), geometry) = (&mut self.sketch, flash.geometry()) else { return };
+        let channel = geometry.channel_of(geometry.plane_of(at.block)) as usize;
+        self.rates.record(channel, (mask.count_ones() * geometry.grain_bytes).into(), flash.now());
+        sketch.record(page);
+    }
+
+    fn reset_statistics(&mut self) {
+        self.pages_sent_away = 0;
+    }
+
+    fn report(&self, extras: &mut Extras) {
+        extras.set(
+            "relocation_bytes",
+            self.sketch.as_ref().map_or(0, |sketch| sketch.bytes() + self.rates.bytes()),
+        );
+        extras.set("pages_planned_for_other_channels", self.pages_sent_away);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::drive::testing::{check_properties, drive, request, run};
+    use crate::drive::trace::RequestKind;
+
+    #[test]
+    fn each_keeps_the_controllers_properties() {
+        for scheme in [&PARAGC, &PARAGC_EXACT, &GC_Z] {
+            check_properties(scheme, "paragc.slot_ms=1 paragc.decay_reads=100");
+        }
+    }
+
+    #[test]
+    fn moves_overlap_across_channels() {
+        let profile = drive(
+            "tiny",
+            "drive.channels=4 drive.chips=1 die.planes=1 die.blocks=32 drive.spare=0.2 drive.fill=1 \
+             die.phases.program_pulse_ns=900000 controller.fsp=false controller.cache=false",
+        );
+        let page_count = profile.capacity_bytes() / 2048;
+        let writes = || {
+            (0..600)
+                .map(|n| request(RequestKind::Write, n * 1_000_000_000, n * 7919 % page_count * 2048, 2048))
+        };
+        let [alone, spread] = [&PAGE, &PARAGC].map(|scheme| {
+            let gc = run(&profile, scheme, writes().collect()).gc;
+            gc.mean_relocation_us * gc.runs as f64 / gc.copied_pages as f64
+        });
+        assert!(spread < 0.75 * alone, "{spread} µs a page, against {alone}");
+    }
+}

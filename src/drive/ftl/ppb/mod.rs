@@ -1,0 +1,209 @@
+//! PPB: a placement policy that gives a block's fast layers to the data that is read most.
+
+mod heat;
+
+use self::heat::{Heat, Level};
+use super::page::{InPlane, Origin, PAGE, PageMapped, Placement, Space};
+use super::paragc::{self, ParaGc};
+use super::scheme::Scheme;
+use crate::drive::profile::DriveProfile;
+use crate::drive::results::Extras;
+use crate::drive::{Block, Flash, LogicalPage, Outcome, PhysicalPage, PlaneId};
+
+pub(super) const PPB: Scheme = Scheme {
+    name: "ppb",
+    summary: "`page`, with the data that is read most on the fast layers",
+    most_pages: |profile| Space::most_pages(profile, 2 * profile.ppb.open_blocks),
+    notes,
+    build: |profile, flash| PageMapped::boxed(profile, flash, Ppb::new(profile, flash), InPlane),
+    ..PAGE
+};
+
+pub(super) const PARAGC_PPB: Scheme = Scheme {
+    name: "paragc+ppb",
+    summary: "the relocation of `paragc` with the placement of `ppb`",
+    notes: |profile| [paragc::notes(profile), notes(profile)].concat(),
+    build: |profile, flash| {
+        PageMapped::boxed(profile, flash, Ppb::new(profile, flash), ParaGc::searching(profile, flash))
+    },
+    ..PPB
+};
+
+fn notes(profile: &DriveProfile) -> Vec<String> {
+    let note =
+        "This die's layers are equally fast, so PPB only parts hot data from cold; see die.layer_ratio.";
+    Vec::from_iter((profile.die.layer_ratio == 1.0).then(|| note.into()))
+}
+
+struct Ppb {
+    heat: Heat,
+    /// By plane, the half-written blocks of the cold area and of the hot area, oldest first. Each offers
+    /// the virtual block that holds its next page.
+    open: Vec<[Vec<Block>; 2]>,
+    most_open: usize,
+    /// By page, its virtual block, from the slowest.
+    virtual_block: Vec<u8>,
+    /// Iron-hot, hot, cold and icy-cold.
+    placed: [u64; 4],
+    diverted: u64,
+}
+
+impl Ppb {
+    fn new(profile: &DriveProfile, flash: &Flash) -> Self {
+        let (keys, pages) = (&profile.ppb, profile.die.pages_per_block());
+        Self {
+            heat: Heat::new(keys, flash.geometry().logical_pages),
+            open: vec![Default::default(); flash.geometry().planes.len()],
+            most_open: keys.open_blocks as usize,
+            virtual_block: (0..pages).map(|page| (page * keys.virtual_blocks / pages) as u8).collect(),
+            placed: [0; 4],
+            diverted: 0,
+        }
+    }
+}
+
+impl Placement for Ppb {
+    fn open_blocks(&self) -> u32 {
+        2 * self.most_open as u32
+    }
+
+    #[inline]
+    fn place(
+        &mut self,
+        page: LogicalPage,
+        origin: Origin,
+        plane: PlaneId,
+        space: &mut Space,
+    ) -> Outcome<PhysicalPage> {
+        if let Origin::Host { request_bytes } = origin {
+            self.heat.write(page, request_bytes);
+        }
+        let fastest = self.virtual_block[self.virtual_block.len() - 1];
+        let (level, wanted) = match self.heat.level(page) {
+            Level::IronHot => (0, fastest),
+            Level::Hot => (1, 0),
+            Level::Cold(reads) => (2, fastest.min(1 + reads.ilog2() as u8)),
+            Level::IcyCold => (3, 0),
+        };
+        let open = &mut self.open[plane.index()][usize::from(level < 2)];
+        let offered = |block: Block| self.virtual_block[space.written(block) as usize];
+        // A new block brings only a slowest virtual block. The faster ones open as it fills.
+        if open.len() < self.most_open && open.iter().all(|&block| offered(block) > wanted) {
+            let block = space.open(plane)?;
+            open.push(block);
+        }
+        let distances =
+            open.iter().map(|&block| self.virtual_block[space.written(block) as usize].abs_diff(wanted));
+        let (distance, index) = distances.zip(0..).min().ok_or(space.stop())?;
+        self.placed[level] += 1;
+        self.diverted += u64::from(distance > 0);
+        let at = space.append(open[index]);
+        if space.is_full(at.block) {
+            open.remove(index);
+        }
+        Ok(at)
+    }
+
+    #[inline]
+    fn on_read(&mut self, page: LogicalPage) {
+        self.heat.read(page);
+    }
+
+    fn on_trim(&mut self, page: LogicalPage) {
+        self.heat.forget(page);
+    }
+
+    fn reset_statistics(&mut self) {
+        (self.placed, self.diverted) = ([0; 4], 0);
+    }
+
+    fn report(&self, extras: &mut Extras) {
+        extras.set("placement_bytes", self.heat.bytes());
+        for (name, pages) in ["iron_hot", "hot", "cold", "icy_cold"].into_iter().zip(self.placed) {
+            extras.set(&format!("placed_{name}"), pages);
+        }
+        extras.set("diverted", self.diverted);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashMap;
+
+    use super::*;
+    use crate::drive::testing::{check_properties, drive, request, run};
+    use crate::drive::trace::RequestKind;
+
+    const ROOMY: &str = "die.blocks=32 ppb.hot_bytes=2048 ppb.list_share=0.1";
+
+    /// Remembers each block's area and next page.
+    struct Watched(Ppb, HashMap<Block, (bool, u32)>);
+
+    impl Placement for Watched {
+        fn open_blocks(&self) -> u32 {
+            self.0.open_blocks()
+        }
+
+        fn place(
+            &mut self,
+            page: LogicalPage,
+            origin: Origin,
+            plane: PlaneId,
+            space: &mut Space,
+        ) -> Outcome<PhysicalPage> {
+            let at = self.0.place(page, origin, plane, space)?;
+            let is_hot = matches!(self.0.heat.level(page), Level::IronHot | Level::Hot);
+            let before = self.1.insert(at.block, (is_hot, at.page + 1));
+            assert!(at.page == 0 || before == Some((is_hot, at.page)), "{at:?} follows {before:?}");
+            Ok(at)
+        }
+
+        fn on_read(&mut self, page: LogicalPage) {
+            self.0.on_read(page);
+        }
+
+        fn report(&self, extras: &mut Extras) {
+            self.0.report(extras);
+        }
+    }
+
+    #[test]
+    fn hot_and_cold_never_share_a_block_and_pages_go_in_order() {
+        const WATCHED: Scheme = Scheme {
+            build: |profile, flash| {
+                PageMapped::boxed(profile, flash, Watched(Ppb::new(profile, flash), HashMap::new()), InPlane)
+            },
+            ..PPB
+        };
+        for virtual_blocks in [2, 5] {
+            let keys =
+                format!("{ROOMY} die.features.any_page_order=false ppb.virtual_blocks={virtual_blocks}");
+            let results = check_properties(&WATCHED, &keys);
+            for level in ["placed_iron_hot", "placed_hot", "placed_cold", "placed_icy_cold", "diverted"] {
+                assert!(results.iter().any(|result| result.scheme.0[level] != 0), "{level}");
+            }
+        }
+    }
+
+    #[test]
+    fn each_keeps_the_controllers_properties() {
+        check_properties(&PPB, "ppb.open_blocks=1");
+        check_properties(&PARAGC_PPB, ROOMY);
+    }
+
+    #[test]
+    fn data_that_is_read_moves_to_the_fast_layers_when_it_is_written_again() {
+        let profile = drive("tiny", &format!("{ROOMY} die.planes=1 drive.fill=0 drive.spare=0.5"));
+        let step = |n: u64| match n % 4 {
+            0 => request(RequestKind::Write, n * 1_000_000, n / 4 % 16 * 2048, 2048),
+            1 => request(RequestKind::Read, n * 1_000_000, n / 4 % 16 * 2048, 2048),
+            _ => request(RequestKind::Write, n * 1_000_000, (16 + n % 200) * 2048, 2048),
+        };
+        let [plain, placed] = [&PAGE, &PPB].map(|scheme| {
+            let reads =
+                run(&profile, scheme, (0..8000).map(step).collect()).scheme.0["reads_by_layer_speed"].clone();
+            reads[2].as_u64().unwrap() + reads[3].as_u64().unwrap()
+        });
+        assert!(plain < 1200 && placed > 1800, "{plain} and {placed} fast reads of 2000");
+    }
+}

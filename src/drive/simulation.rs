@@ -1,0 +1,321 @@
+//! The library's entry point: one drive, one FTL, one stream of requests.
+
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::host::Host;
+use super::observer::Observer;
+use super::request_log::RequestLog;
+use super::results::{BufferResult, ChannelLoad, CheckResult, Ending, Extras, HostBytes, RESULT_VERSION};
+use super::results::{Utilisation, WearResult, ratio};
+use super::tracker::Tracker;
+use super::{Block, Flash, Geometry, RunResult, Stop};
+use crate::base::error::{Error, Result};
+use crate::bench::timing::TimingTable;
+use crate::drive::check::audit::{Audit, Window};
+use crate::drive::ftl::Scheme;
+use crate::drive::profile::DriveProfile;
+use crate::drive::trace::{RequestSource, SourceSummary};
+use crate::profile::DieProfile;
+
+const MAX_QUEUE_DEPTH: u32 = 65_536;
+/// Reads and writes move at most about this many bytes between two reports of progress.
+const REPORT_BYTES: u64 = 1 << 30;
+
+/// How far a run has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The drive is still being prepared.
+    pub preconditioning: bool,
+    /// Of this stage, from 0 to 1, where that can be known.
+    pub share: Option<f64>,
+    /// Reads and writes completed.
+    pub completed: u64,
+}
+
+/// A run that is ready to start.
+///
+/// ```
+/// # use wordline::{profile::drive::DriveProfile, ssd::Simulation, trace::SourceSpec};
+/// let profile = DriveProfile::load("tiny", &["buffer.bytes=65536".into()])?;
+/// let spec: SourceSpec = toml::from_str("workload = 'mixed'\nrequests = 1000").unwrap();
+/// let mut source = spec.open(profile.capacity_bytes(), 1)?;
+/// let result = Simulation::new(profile, "page")?.check(true).run(&mut *source)?;
+/// assert_eq!(result.requests.completed, 1000);
+/// # Ok::<(), wordline::error::Error>(())
+/// ```
+pub struct Simulation {
+    profile: DriveProfile,
+    scheme: &'static Scheme,
+    seed: u64,
+    queue_depth: Option<u32>,
+    check: bool,
+    audit: Option<Audit>,
+    log: Option<PathBuf>,
+    /// Tests plant wrong tables here.
+    pub(crate) timings: Option<Vec<TimingTable>>,
+    observers: Vec<Box<dyn Observer>>,
+}
+
+impl Simulation {
+    /// Refuses an unknown FTL, and one that cannot work on this drive.
+    pub fn new(profile: DriveProfile, ftl: &str) -> Result<Self> {
+        Self::of_scheme(profile, Scheme::named(ftl)?)
+    }
+
+    pub(crate) fn of_scheme(profile: DriveProfile, scheme: &'static Scheme) -> Result<Self> {
+        scheme.accept(&profile)?;
+        let observers = Vec::new();
+        Ok(Self {
+            profile,
+            scheme,
+            seed: 1,
+            queue_depth: None,
+            check: false,
+            audit: None,
+            log: None,
+            timings: None,
+            observers,
+        })
+    }
+
+    /// Seeds the bad blocks and the preconditioning.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Keeps this many requests in the drive, and ignores their times.
+    #[must_use]
+    pub fn queue_depth(self, queue_depth: Option<u32>) -> Self {
+        Self { queue_depth, ..self }
+    }
+
+    /// Checks every read against the shadow array.
+    #[must_use]
+    pub fn check(self, check: bool) -> Self {
+        Self { check, ..self }
+    }
+
+    /// Replays one die of each kind on the RTL, and checks its status, data and busy times.
+    #[must_use]
+    pub fn audit(self, audit: bool) -> Self {
+        Self { audit: audit.then(Audit::default), ..self }
+    }
+
+    /// Audits, and writes the die's waveform over `window`, or else over its first GC.
+    pub(crate) fn audit_waves(mut self, path: PathBuf, window: Option<Window>) -> Self {
+        self.audit.get_or_insert_default().waves = Some((path, window));
+        self
+    }
+
+    /// Writes a CSV row for each request.
+    #[must_use]
+    pub fn log_requests(self, log: Option<PathBuf>) -> Self {
+        Self { log, ..self }
+    }
+
+    pub(crate) fn observe(mut self, observer: Box<dyn Observer>) -> Self {
+        self.observers.push(observer);
+        self
+    }
+
+    /// An upper estimate of the memory that the run needs.
+    pub(crate) fn memory_bytes(&self) -> u64 {
+        // The shadow page, and the versions of its grains.
+        let checked = if self.check || self.audit.is_some() { 136 } else { 0 };
+        let pages = |(die, count): (&DieProfile, u32)| {
+            u64::from(count) * u64::from(die.planes * die.blocks) * u64::from(die.pages_per_block())
+        };
+        (64 << 20) + self.profile.kinds().map(pages).sum::<u64>() * (self.scheme.bytes_per_page + checked)
+    }
+
+    /// Runs every request. Mismatches and a worn-out drive are in the result: see [`RunResult::failure`].
+    pub fn run(self, source: &mut dyn RequestSource) -> Result<RunResult> {
+        self.run_with(source, &mut |_| ControlFlow::Continue(()))
+    }
+
+    /// The same, calling `watch` every few hundred requests. If it breaks, the result is partial.
+    pub fn run_with(
+        mut self,
+        source: &mut dyn RequestSource,
+        watch: &mut dyn FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<RunResult> {
+        // A trace that cannot be read is refused before the drive is prepared.
+        let mut batch = Vec::new();
+        source.fill(&mut batch)?;
+        if let Some(audit) = self.audit.take() {
+            self = self.observe(Box::new(audit));
+        }
+        let mut host = self.build()?;
+        let mut ending = self.prepare(&mut host, watch)?;
+        while ending == Ending::Finished && !batch.is_empty() {
+            ending = Self::play(&mut host, &mut batch, source, watch)?;
+        }
+        if matches!(ending, Ending::Finished | Ending::Interrupted) {
+            ending = host.flush().map_or_else(Ending::from, |()| ending);
+        }
+        host.drain();
+        Self::check_outputs(&mut host)?;
+        let mut result = self.result(&host, source.summary(), ending);
+        self.finish_checks(host, &mut result)?;
+        Ok(result)
+    }
+
+    fn build(&mut self) -> Result<Host> {
+        let depth = self.queue_depth.unwrap_or(self.profile.controller.queue_entries);
+        if !(1..=MAX_QUEUE_DEPTH).contains(&depth) {
+            let mend = format!("give a depth from 1 to {MAX_QUEUE_DEPTH}");
+            return Err(Error::input(format!("the depth is {depth}")).at("--queue-depth").mend(mend));
+        }
+        let measure = || self.profile.kinds().map(|(die, _)| TimingTable::measure(die)).collect();
+        let timings = self.timings.take().map_or_else(measure, Ok)?;
+        let geometry = Arc::new(Geometry::new(&self.profile, timings));
+        let mut flash = Flash::new(&self.profile, geometry.clone(), self.seed);
+        if self.check || !self.observers.is_empty() {
+            let bad = (0..geometry.blocks()).map(|block| flash.wear.is_bad(Block(block))).collect();
+            flash.tracker = Some(Box::new(Tracker::new(geometry, bad)));
+        }
+        let ftl = (self.scheme.build)(&self.profile, &flash);
+        Ok(Host { flash, ftl, depth: depth as usize, closed_loop: self.queue_depth.is_some() })
+    }
+
+    fn prepare(
+        &mut self,
+        host: &mut Host,
+        watch: &mut dyn FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Ending> {
+        let log = self.log.as_deref().map(RequestLog::create).transpose()?;
+        let mut ending = Ending::Finished;
+        let outcome = host.precondition(&self.profile.drive, self.seed, &mut |share| {
+            if watch(Progress { preconditioning: true, share: Some(share), completed: 0 }).is_break() {
+                ending = Ending::Interrupted;
+            }
+            ending == Ending::Finished
+        });
+        host.start_clock();
+        host.flash.recorder.log = log;
+        if let Some(tracker) = &mut host.flash.tracker {
+            for observer in &mut self.observers {
+                observer.start(&host.flash.geometry, &tracker.shadow)?;
+            }
+            tracker.observers = std::mem::take(&mut self.observers);
+        }
+        Ok(outcome.map_or_else(Ending::from, |()| ending))
+    }
+
+    /// Submits `batch`, and replaces it with the next.
+    fn play(
+        host: &mut Host,
+        batch: &mut Vec<crate::drive::trace::Request>,
+        source: &mut dyn RequestSource,
+        watch: &mut dyn FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Ending> {
+        host.ftl.warm(batch);
+        let mut unreported = REPORT_BYTES;
+        for &request in batch.iter() {
+            if unreported >= REPORT_BYTES {
+                let completed = host.flash.recorder.requests.completed;
+                if watch(Progress { preconditioning: false, share: source.progress(), completed }).is_break()
+                {
+                    return Ok(Ending::Interrupted);
+                }
+                unreported = 0;
+            }
+            unreported += u64::from(request.bytes);
+            if let Err(stop) = host.submit(request) {
+                return Ok(stop.into());
+            }
+        }
+        Self::check_outputs(host)?;
+        batch.clear();
+        source.fill(batch)?;
+        Ok(Ending::Finished)
+    }
+
+    fn check_outputs(host: &mut Host) -> Result<()> {
+        host.flash.recorder.log.as_mut().map_or(Ok(()), RequestLog::flush)?;
+        host.flash.tracker.as_mut().and_then(|tracker| tracker.failure.take()).map_or(Ok(()), Err)
+    }
+
+    fn finish_checks(&self, mut host: Host, result: &mut RunResult) -> Result<()> {
+        let observers = host.flash.tracker.as_mut().map(|tracker| std::mem::take(&mut tracker.observers));
+        for mut observer in observers.into_iter().flatten() {
+            observer.finish(result)?;
+        }
+        if !self.check {
+            return Ok(());
+        }
+        if !result.partial {
+            result.ending = host.read_back().map_or_else(Ending::from, |()| result.ending);
+        }
+        result.check = host.flash.tracker.map(|tracker| CheckResult {
+            reads_checked: tracker.reads_checked,
+            mismatches: tracker.findings.count,
+            first_mismatches: tracker.findings.first,
+        });
+        Ok(())
+    }
+
+    fn result(&self, host: &Host, source: SourceSummary, ending: Ending) -> RunResult {
+        let (flash, recorder) = (&host.flash, &host.flash.recorder);
+        let duration_s = recorder.last_completion as f64 / 1e9;
+        let bytes = recorder.by_direction(|direction| direction.bytes);
+        let mut scheme = Extras::default();
+        host.ftl.report(&mut scheme);
+        RunResult {
+            result_version: RESULT_VERSION,
+            ftl: self.scheme.name.into(),
+            profile: self.profile.clone(),
+            seed: self.seed,
+            rtl_hash: crate::bench::rtl::rtl_hash().into(),
+            source,
+            queue_depth: self.queue_depth,
+            partial: ending != Ending::Finished,
+            ending,
+            notes: (self.scheme.notes)(&self.profile),
+            duration_s,
+            requests: recorder.requests.clone(),
+            host: HostBytes { bytes_read: bytes.read, bytes_written: bytes.write },
+            latency_us: recorder.by_direction(|direction| direction.latency()),
+            latency_split_us: recorder.by_direction(|direction| direction.split()),
+            iops: ratio(recorder.requests.completed as f64, duration_s),
+            write_amplification: ratio(recorder.flash.bytes_programmed as f64, bytes.write as f64),
+            flash: recorder.flash.clone(),
+            gc: recorder.gc.result(),
+            wear: WearResult {
+                levelling_runs: recorder.levelling.runs,
+                levelling_pages: recorder.levelling.programs,
+                ..flash.wear.result(&flash.geometry)
+            },
+            buffer: BufferResult { read_hits: recorder.buffer_hits },
+            utilisation: utilisation(flash),
+            scheme,
+            check: None,
+            audit: None,
+            latency_histogram: recorder.by_direction(|direction| direction.buckets()),
+            series: recorder.series.result(),
+        }
+    }
+}
+
+fn utilisation(flash: &Flash) -> Utilisation {
+    let share = |busy: u64| ratio(busy as f64, flash.now as f64);
+    let channels = flash.channels.iter().map(|channel| ChannelLoad {
+        busy: share(channel.busy),
+        bytes_read: channel.bytes_read,
+        bytes_written: channel.bytes_written,
+    });
+    Utilisation { channels: channels.collect(), dies: flash.dies.iter().map(|die| share(die.busy)).collect() }
+}
+
+impl From<Stop> for Ending {
+    fn from(stop: Stop) -> Self {
+        match stop {
+            Stop::WornOut => Self::WornOut,
+            Stop::Full => Self::Full,
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! Test support for every FTL: hand-made request lists, and the controller's property test.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::observer::{Access, Execution, Observer, Step};
+use super::results::Ending;
+use super::shadow::Shadow;
+use super::{Geometry, RunResult, Simulation};
+use crate::base::error::Result;
+use crate::base::units::Nanos;
+use crate::drive::ftl::Scheme;
+use crate::drive::profile::DriveProfile;
+use crate::drive::trace::{Request, RequestKind, RequestSource, SourceSummary};
+
+/// Requests from a list.
+pub struct Listed(pub std::vec::IntoIter<Request>);
+
+impl RequestSource for Listed {
+    fn fill(&mut self, batch: &mut Vec<Request>) -> Result<()> {
+        batch.extend(self.0.by_ref().take(256));
+        Ok(())
+    }
+
+    fn summary(&self) -> SourceSummary {
+        SourceSummary::default()
+    }
+}
+
+/// Keeps each page that is programmed, in order.
+#[derive(Clone, Default)]
+pub struct Programs(pub Rc<RefCell<Vec<Access>>>);
+
+impl Observer for Programs {
+    fn start(&mut self, _: &Geometry, _: &Shadow) -> Result<()> {
+        Ok(())
+    }
+
+    fn execute(&mut self, execution: &Execution) -> Result<()> {
+        if matches!(execution.step, Step::Program { .. }) {
+            self.0.borrow_mut().extend(execution.accesses);
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self, _: &mut RunResult) -> Result<()> {
+        Ok(())
+    }
+}
+
+pub fn request(kind: RequestKind, arrival_ns: u64, offset: u64, bytes: u32) -> Request {
+    Request { arrival: Nanos(arrival_ns), offset, bytes, kind, sync: false }
+}
+
+/// A preset with overrides, which are separated by spaces.
+#[track_caller]
+pub fn drive(preset: &str, overrides: &str) -> DriveProfile {
+    DriveProfile::load(preset, &overrides.split_whitespace().map(String::from).collect::<Vec<_>>()).unwrap()
+}
+
+/// A checked simulation.
+#[track_caller]
+pub fn simulation(profile: &DriveProfile, scheme: &'static Scheme) -> Simulation {
+    Simulation::of_scheme(profile.clone(), scheme).unwrap().check(true)
+}
+
+/// Runs `requests` with the data check, whatever it finds.
+#[track_caller]
+pub fn run(profile: &DriveProfile, scheme: &'static Scheme, requests: Vec<Request>) -> RunResult {
+    simulation(profile, scheme).run(&mut Listed(requests.into_iter())).unwrap()
+}
+
+/// One random drive at the scheme's least spare, and a random load on it.
+pub struct Case {
+    pub profile: DriveProfile,
+    pub queue_depth: Option<u32>,
+    pub requests: Vec<Request>,
+    /// The overrides of the `tiny` drive that give `profile`.
+    pub overrides: String,
+}
+
+const CHOICES: &[(&str, &[&str])] = &[
+    ("drive.channels", &["1", "1", "2", "3"]),
+    ("drive.chips", &["1", "1", "2"]),
+    ("drive.fill", &["0.0", "0.37", "0.9", "1.0", "1.0"]),
+    ("drive.precondition", &["fill", "fill", "steady"]),
+    ("drive.bad_blocks", &["0.0", "0.1"]),
+    ("die.planes", &["1", "1", "2", "4"]),
+    ("die.blocks", &["12", "17", "24"]),
+    ("die.layers", &["8"]),
+    ("die.strings", &["1"]),
+    ("die.features.any_page_order", &["true", "false"]),
+    ("gc.threshold", &["0.0", "0.2"]),
+    ("gc.victim", &["greedy", "cost-benefit"]),
+    ("wear.dynamic", &["true", "false"]),
+    ("wear.static_threshold", &["0", "2"]),
+    ("buffer.bytes", &["0", "2048", "40000"]),
+    ("buffer.mode", &["write-back", "write-back", "write-through"]),
+    ("buffer.flush_s", &["0", "1"]),
+    ("controller.queue_entries", &["2", "1024"]),
+    ("controller.allocation", &["static", "dynamic"]),
+    ("controller.read_priority", &["true", "true", "false"]),
+    ("controller.multi_plane", &["true", "true", "false"]),
+    ("controller.fsp", &["true", "false"]),
+    ("controller.cache", &["true", "false"]),
+    ("controller.copyback", &["true", "false"]),
+    ("controller.suspend", &["true", "true", "false"]),
+    ("controller.suspend_reads", &["1", "16"]),
+];
+
+impl Case {
+    /// `fixed` overrides are laid over the random ones. Gives none if the scheme refuses the drive at any spare.
+    pub fn new(scheme: &Scheme, fixed: &str, seed: u64) -> Option<Self> {
+        let mut random = ChaCha8Rng::seed_from_u64(seed);
+        let chosen =
+            CHOICES.iter().map(|(key, values)| format!("{key}={} ", values.choose(&mut random).unwrap()));
+        let overrides = chosen.collect::<String>() + fixed;
+        let roomy = drive("tiny", &format!("{overrides} drive.spare=0.9"));
+        let spare = scheme.least_spare(&roomy).max(roomy.gc.threshold + 1e-4);
+        let overrides = format!("{overrides} drive.spare={spare}");
+        let profile =
+            (spare < 0.95).then(|| drive("tiny", &overrides)).filter(|it| scheme.accept(it).is_ok())?;
+        let queue_depth = *[None, None, Some(1), Some(32)].choose(&mut random).unwrap();
+        Some(Self { requests: random_requests(&profile, 1500, &mut random), profile, queue_depth, overrides })
+    }
+
+    pub fn simulation(&self, scheme: &'static Scheme, seed: u64) -> Simulation {
+        simulation(&self.profile, scheme).seed(seed).queue_depth(self.queue_depth)
+    }
+}
+
+/// Every kind of request, aligned or not, hot and cold, in bursts and after pauses, some past the drive's end.
+pub fn random_requests(profile: &DriveProfile, count: usize, random: &mut ChaCha8Rng) -> Vec<Request> {
+    let (capacity, page) = (profile.capacity_bytes(), u64::from(profile.page_bytes()));
+    let (mean_gap, mut now) = (*[1_000, 20_000, 200_000].choose(random).unwrap(), 0);
+    let mut next = || {
+        now += if random.random_ratio(1, 300) { 2_000_000_000 } else { random.random_range(0..2 * mean_gap) };
+        let kind = match random.random_range(0..100) {
+            0..35 => RequestKind::Read,
+            35..95 => RequestKind::Write,
+            95..98 => RequestKind::Trim,
+            _ => return request(RequestKind::Flush, now, 0, 0),
+        };
+        let unit = *[page, page, page / 4, page / 4, 100].choose(random).unwrap();
+        let span = if random.random_bool(0.5) { capacity } else { capacity.min(12 * page) };
+        let units = if random.random_ratio(1, 10) { 16 } else { 3 };
+        let bytes = (random.random_range(1..=units) * unit).min(capacity) as u32;
+        let sync = kind == RequestKind::Write && random.random_ratio(1, 5);
+        Request { sync, ..request(kind, now, random.random_range(0..span) / unit * unit, bytes) }
+    };
+    (0..count).map(|_| next()).collect()
+}
+
+/// The controller's property test: on small random drives at the scheme's least spare, every request completes and
+/// every read returns the newest write. `fixed` holds any overrides that the scheme needs, separated by spaces.
+#[track_caller]
+pub fn check_properties(scheme: &'static Scheme, fixed: &str) -> Vec<RunResult> {
+    let cases = std::env::var("WORDLINE_CASES").map_or(40, |cases| cases.parse().unwrap());
+    let accepted = (0..20 * cases as u64).filter_map(|seed| Some((seed, Case::new(scheme, fixed, seed)?)));
+    let run_case = |(index, (seed, case)): (usize, (u64, Case))| {
+        // The RTL is slow beside the model, so only some cases are audited.
+        let result = case
+            .simulation(scheme, seed)
+            .audit(index % 20 == 0)
+            .run(&mut Listed(case.requests.clone().into_iter()))
+            .unwrap();
+        let (all, context) = (&result.requests, format!("case {seed}: {}", case.overrides));
+        assert!(result.failure().is_none(), "{}\n{context}", result.failure().unwrap());
+        assert_eq!(result.ending, Ending::Finished, "{context}");
+        assert_eq!(all.reads + all.writes + all.trims + all.flushes, case.requests.len() as u64, "{context}");
+        assert_eq!(all.completed, all.reads + all.writes, "{context}");
+        result
+    };
+    let results: Vec<RunResult> = accepted.take(cases).enumerate().map(run_case).collect();
+    assert_eq!(results.len(), cases, "the scheme refuses nearly every random drive");
+    assert!(results.iter().any(|result| result.gc.runs > 0), "GC never ran");
+    results
+}

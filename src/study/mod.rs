@@ -1,0 +1,4 @@
+//! Many runs, and their reports.
+
+pub(crate) mod report;
+pub(crate) mod sweep;

@@ -1,0 +1,103 @@
+//! Several FTLs' runs of one workload, side by side.
+
+use serde_json::{Map, Value};
+
+use super::metrics::{self, USUAL};
+use super::table::Table;
+use crate::drive::RunResult;
+
+pub(crate) struct Comparison<'a> {
+    /// The preset or file, with any overrides.
+    pub drive: String,
+    /// At least one.
+    pub runs: &'a [RunResult],
+}
+
+impl Comparison<'_> {
+    /// What was run, as names and values.
+    pub fn setting(&self) -> [(&'static str, String); 4] {
+        let RunResult { source, seed, rtl_hash, queue_depth, .. } = &self.runs[0];
+        let origin = if source.synthetic { "synthetic" } else { &source.format };
+        let pace = queue_depth.map_or("open loop".into(), |depth| format!("queue depth {depth}"));
+        [
+            ("Drive", self.drive.clone()),
+            ("Source", format!("{} ({origin}), {pace}", source.name)),
+            ("Seed", seed.to_string()),
+            ("RTL", rtl_hash.clone()),
+        ]
+    }
+
+    /// The notes of the source, and of each FTL.
+    pub fn notes(&self) -> Vec<String> {
+        let own = self.runs.iter().flat_map(|run| {
+            let notes = run.notes.iter().cloned().chain(run.failure().map(|failure| failure.to_string()));
+            notes.map(|note| format!("{}: {note}", run.ftl))
+        });
+        self.runs[0].source.notes.iter().cloned().chain(own).collect()
+    }
+
+    /// By run, each usual figure with its ratio to the first run's.
+    fn figures(&self) -> Vec<[(f64, Option<f64>); USUAL.len()]> {
+        let values = |run| {
+            let run = serde_json::to_value(run).unwrap_or_default();
+            USUAL.map(|(path, _)| metrics::value(&run, path).unwrap_or(0.0))
+        };
+        let first = values(&self.runs[0]);
+        let with_ratios =
+            |own: [f64; USUAL.len()]| std::array::from_fn(|at| (own[at], metrics::ratio(own[at], first[at])));
+        self.runs.iter().map(values).map(with_ratios).collect()
+    }
+
+    /// By run, an object of ratios.
+    pub fn ratios(&self) -> Vec<Map<String, Value>> {
+        let named = |figures: [_; USUAL.len()]| {
+            USUAL
+                .iter()
+                .zip(figures)
+                .map(|((path, _), (_, ratio))| ((*path).into(), Value::from(ratio)))
+                .collect()
+        };
+        self.figures().into_iter().map(named).collect()
+    }
+
+    /// A row for each figure that is not 0 everywhere, and a column for each run.
+    pub fn table(&self) -> Table {
+        let figures = self.figures();
+        let heading = [String::new()]
+            .into_iter()
+            .chain(self.runs.iter().map(|run| run.ftl.clone() + if run.partial { " (partial)" } else { "" }));
+        let mut rows = vec![heading.collect()];
+        for (at, (_, label)) in
+            USUAL.iter().enumerate().filter(|&(at, _)| figures.iter().any(|run| run[at].0 != 0.0))
+        {
+            let cells = figures.iter().enumerate().map(|(index, run)| match run[at] {
+                (value, Some(ratio)) if index > 0 => format!("{} (×{ratio:.2})", metrics::number(value)),
+                (value, _) => metrics::number(value),
+            });
+            rows.push([(*label).to_owned()].into_iter().chain(cells).collect());
+        }
+        Table { rows, names: 1 }
+    }
+
+    /// A row for each run, with every digit.
+    pub fn records(&self) -> Table {
+        let names = ["ftl", "drive", "source", "synthetic", "seed", "rtl_hash", "partial"].map(String::from);
+        let mut rows = vec![
+            names
+                .iter()
+                .cloned()
+                .chain(USUAL.iter().flat_map(|(path, _)| [(*path).into(), format!("{path}.ratio")]))
+                .collect(),
+        ];
+        for (run, figures) in self.runs.iter().zip(self.figures()) {
+            let RunResult { ftl, source, seed, rtl_hash, partial, .. } = run;
+            let own: [&dyn ToString; 7] =
+                [ftl, &self.drive, &source.name, &source.synthetic, seed, rtl_hash, partial];
+            let figures = figures.into_iter().flat_map(|(value, ratio)| {
+                [value.to_string(), ratio.map(|it| it.to_string()).unwrap_or_default()]
+            });
+            rows.push(own.iter().map(|cell| cell.to_string()).chain(figures).collect());
+        }
+        Table { rows, names: names.len() }
+    }
+}

@@ -1,0 +1,295 @@
+//! Reads a sweep plan, and spreads it into points. `docs/sweeps.md` is the reference.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use toml::{Table, Value};
+
+use super::point::{Labels, Point};
+use crate::base::error::{Error, Result};
+use crate::drive::profile::DriveProfile;
+use crate::drive::trace::SourceSpec;
+use crate::profile::Kind;
+use crate::study::report::metrics::USUAL;
+
+/// The plan format that this release writes. It reads this one and every earlier one.
+const VERSION: u32 = 1;
+const MAX_POINTS: usize = 200_000;
+
+/// The top level of a plan, or one `[[study]]`, which takes what it leaves out from the top level.
+#[derive(Clone, Default, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+struct Keys {
+    version: Option<u32>,
+    name: String,
+    note: String,
+    drives: Option<Vec<String>>,
+    ftls: Option<Vec<String>>,
+    cases: Option<Vec<Case>>,
+    traces: Option<Vec<Value>>,
+    /// Names among the top level's traces.
+    only: Option<Vec<String>>,
+    optional: bool,
+    seeds: Option<Vec<u64>>,
+    queue_depth: Option<u32>,
+    check: Option<bool>,
+    audit: Option<bool>,
+    metrics: Option<Vec<String>>,
+    set: Table,
+    keys: Table,
+    study: Vec<Keys>,
+}
+
+#[derive(Clone, Default, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+struct Case {
+    name: Option<String>,
+    drive: Option<String>,
+    ftl: String,
+    set: Table,
+}
+
+/// What a study's tables say and show.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Study {
+    pub name: String,
+    pub note: String,
+    pub metrics: Vec<String>,
+}
+
+#[derive(Default)]
+pub struct Plan {
+    pub name: String,
+    pub note: String,
+    pub studies: Vec<Study>,
+    pub points: Vec<Point>,
+    /// What was replaced or passed over.
+    pub notes: Vec<String>,
+    folder: PathBuf,
+    /// The files of `--traces`.
+    traces: Vec<PathBuf>,
+}
+
+/// Each value under its dotted key, whether the plan quoted the key or nested it.
+fn flatten(table: &Table) -> Vec<(String, Value)> {
+    let entries = table.iter().flat_map(|(key, value)| match value {
+        Value::Table(inner) => {
+            flatten(inner).into_iter().map(|(rest, value)| (format!("{key}.{rest}"), value)).collect()
+        }
+        _ => vec![(key.clone(), value.clone())],
+    });
+    entries.collect()
+}
+
+fn assignments(table: &Table) -> Vec<String> {
+    flatten(table).into_iter().map(|(key, value)| format!("{key}={value}")).collect()
+}
+
+fn refuse<T>(cause: impl Into<String>) -> Result<T> {
+    Err(Error::input(cause).mend("docs/sweeps.md describes a plan"))
+}
+
+fn distinct<T: PartialEq + std::fmt::Display>(what: &str, names: &[T]) -> Result<()> {
+    match (0..names.len()).find(|&index| names[..index].contains(&names[index])) {
+        Some(index) => refuse(format!("the {what} `{}` comes twice", names[index])),
+        None if names.is_empty() => refuse(format!("there is no {what} to run")),
+        None => Ok(()),
+    }
+}
+
+impl Plan {
+    pub fn read(path: &Path, traces: Option<&Path>) -> Result<Self> {
+        let text = crate::base::text::read(path)?;
+        let misread = |error: toml::de::Error| {
+            let line = text[..error.span().map_or(0, |span| span.start)].matches('\n').count() + 1;
+            Error::input(error.message())
+                .at_line(path.display(), line as u64)
+                .mend("docs/sweeps.md describes a plan")
+        };
+        let version = text.parse::<Table>().map_err(misread)?.remove("version");
+        if let Some(version) =
+            version.filter(|version| !(1..=VERSION.into()).contains(&version.as_integer().unwrap_or(0)))
+        {
+            let error = Error::input(format!(
+                "`version` is {version}, and this release reads plans up to version {VERSION}"
+            ));
+            return Err(error.at(path.display()).mend("use a later Wordline"));
+        }
+        let top: Keys = toml::from_str(&text).map_err(misread)?;
+        let list = |folder: &Path| {
+            folder
+                .read_dir()
+                .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect())
+                .map_err(|cause| Error::file(folder, "read", &cause))
+        };
+        let mut plan = Self {
+            folder: path.with_file_name(""),
+            traces: traces.map_or(Ok(Vec::new()), list)?,
+            ..Self::default()
+        };
+        plan.traces.sort();
+        plan.spread(&top).map_err(|error| error.at(path.display()))?;
+        plan.notes.sort();
+        plan.notes.dedup();
+        Ok(Self { name: top.name, note: top.note, ..plan })
+    }
+
+    fn spread(&mut self, top: &Keys) -> Result<()> {
+        let alone = [Keys { only: top.only.clone(), optional: top.optional, ..Keys::default() }];
+        let studies = if top.study.is_empty() { &alone[..] } else { &top.study };
+        distinct("study", &Vec::from_iter(studies.iter().map(|study| &study.name)))?;
+        if studies.iter().any(|study| study.version.is_some() || !study.study.is_empty()) {
+            return refuse("`version` and `study` belong at the top level");
+        }
+        studies.iter().try_for_each(|study| self.add_study(study, top))
+    }
+
+    fn add_study(&mut self, own: &Keys, top: &Keys) -> Result<()> {
+        let sources = self.sources(own, top)?;
+        if sources.is_empty() && own.optional {
+            return Ok(());
+        }
+        distinct("trace or workload", &Vec::from_iter(sources.iter().map(SourceSpec::name)))?;
+        let cases = cases(if own.ftls.is_some() || own.cases.is_some() { own } else { top })?;
+        let seeds = own.seeds.clone().or(top.seeds.clone()).unwrap_or(vec![1]);
+        distinct("seed", &seeds)?;
+        let drives = own.drives.clone().or(top.drives.clone()).unwrap_or(vec!["demo".into()]);
+        distinct("drive", &drives)?;
+        let per_setting = sources.len() * cases.len() * seeds.len();
+        let swept = settings(
+            &[flatten(&top.keys), flatten(&own.keys)].concat(),
+            (MAX_POINTS - self.points.len()) / per_setting / drives.len(),
+        )?;
+        for (drive, values) in drives.iter().flat_map(|drive| swept.iter().map(move |values| (drive, values)))
+        {
+            let setting = Vec::from_iter(
+                (drives.len() > 1).then_some(drive).into_iter().chain(values).map(|it| it.replace('"', "")),
+            )
+            .join(" ");
+            let profile = |case: &Case| {
+                let overrides =
+                    [assignments(&top.set), assignments(&own.set), values.clone(), assignments(&case.set)]
+                        .concat();
+                let name = case.drive.as_ref().unwrap_or(drive);
+                let is_file = Kind::Drive.text(name).is_none() && self.folder.join(name).exists();
+                DriveProfile::load(
+                    &if is_file { self.folder.join(name).display().to_string() } else { name.clone() },
+                    &overrides,
+                )
+            };
+            let profiles: Vec<_> = cases.iter().map(|(_, case)| profile(case)).collect();
+            for (source, &seed) in
+                sources.iter().flat_map(|source| seeds.iter().map(move |seed| (source, seed)))
+            {
+                self.points.extend(cases.iter().zip(&profiles).map(|((name, case), profile)| Point {
+                    labels: Labels {
+                        study: own.name.clone(),
+                        setting: setting.clone(),
+                        source: source.name(),
+                        synthetic: source.trace().is_none(),
+                        case: name.clone(),
+                        seed,
+                    },
+                    profile: profile.clone(),
+                    ftl: case.ftl.clone(),
+                    source: source.clone(),
+                    queue_depth: own.queue_depth.or(top.queue_depth).filter(|&depth| depth > 0),
+                    check: own.check.or(top.check).unwrap_or(false),
+                    audit: own.audit.or(top.audit).unwrap_or(false),
+                }));
+            }
+        }
+        let metrics = own
+            .metrics
+            .clone()
+            .or(top.metrics.clone())
+            .unwrap_or([0, 2, 4, 5, 9].map(|usual| USUAL[usual].0.into()).into());
+        self.studies.push(Study { name: own.name.clone(), note: own.note.clone(), metrics });
+        Ok(())
+    }
+
+    fn sources(&mut self, own: &Keys, top: &Keys) -> Result<Vec<SourceSpec>> {
+        let read = |value: &Value| match value {
+            Value::String(path) => Ok(SourceSpec::default().with_trace(path)),
+            other => other.clone().try_into().or_else(|cause: toml::de::Error| {
+                refuse(format!("in `traces`, {other}: {}", cause.message()))
+            }),
+        };
+        let mut specs = own
+            .traces
+            .iter()
+            .chain(&top.traces)
+            .take(1)
+            .flatten()
+            .map(read)
+            .collect::<Result<Vec<SourceSpec>>>()?;
+        specs.iter().try_for_each(|spec| {
+            spec.validate().or_else(|error| refuse(format!("in `traces`, `{}`: {error}", spec.name())))
+        })?;
+        if let Some(only) = &own.only {
+            if let Some(unknown) = only.iter().find(|name| specs.iter().all(|spec| spec.name() != **name)) {
+                return refuse(format!("`only` names `{unknown}`, which is not in `traces`"));
+            }
+            specs.retain(|spec| only.contains(&spec.name()));
+        }
+        Ok(specs.into_iter().filter_map(|spec| self.find(spec, own.optional)).collect())
+    }
+
+    /// The source as it will run. `None` for an optional trace that is not at hand.
+    fn find(&mut self, spec: SourceSpec, optional: bool) -> Option<SourceSpec> {
+        // `hm_0` finds hm_0.csv.gz.
+        let wanted = spec.trace().map_or(spec.name(), |path| path.display().to_string());
+        let is_namesake = |file: &&PathBuf| {
+            let name = file.file_name().unwrap_or_default().to_string_lossy();
+            name == wanted || name.split('.').next().is_some_and(|stem| stem.eq_ignore_ascii_case(&wanted))
+        };
+        let spec = match (self.traces.iter().find(is_namesake), spec.trace()) {
+            (Some(file), Some(_)) => spec.with_trace(file),
+            (Some(file), None) => {
+                self.notes.push(format!("{} replaces the workload `{wanted}`", file.display()));
+                SourceSpec::default().with_trace(file)
+            }
+            (None, Some(_)) => spec.relative_to(&self.folder),
+            (None, None) => return Some(spec),
+        };
+        if optional && !spec.trace().is_some_and(Path::exists) {
+            self.notes.push(format!(
+                "`{}` is not at hand, so it is left out; --traces says where to look",
+                spec.name()
+            ));
+            return None;
+        }
+        Some(spec)
+    }
+}
+
+/// The columns of a comparison, each with its name.
+fn cases(keys: &Keys) -> Result<Vec<(String, Case)>> {
+    let plain = keys.ftls.iter().flatten().map(|ftl| Case { ftl: ftl.clone(), ..Case::default() });
+    let all = plain.chain(keys.cases.iter().flatten().cloned());
+    let cases: Vec<_> =
+        all.map(|case| (case.name.clone().unwrap_or_else(|| case.ftl.clone()), case)).collect();
+    distinct("FTL or case", &Vec::from_iter(cases.iter().map(|(name, _)| name))).map(|()| cases)
+}
+
+/// Every combination of the keys' values, as assignments; `most` of them at most.
+fn settings(keys: &[(String, Value)], most: usize) -> Result<Vec<Vec<String>>> {
+    let mut settings = vec![Vec::new()];
+    for (key, values) in keys {
+        let Some(values) = values.as_array() else {
+            return refuse(format!("in `keys`, `{key}` is not a list of values"));
+        };
+        distinct(&format!("value of {key}"), values)?;
+        let with = |setting: &Vec<String>| {
+            Vec::from_iter(
+                values.iter().map(|value| [setting.clone(), vec![format!("{key}={value}")]].concat()),
+            )
+        };
+        settings = settings.iter().flat_map(with).take(most + 1).collect();
+    }
+    if settings.len() > most {
+        refuse(format!("the plan has more than {MAX_POINTS} points"))
+    } else {
+        Ok(settings)
+    }
+}
