@@ -34,7 +34,7 @@ pub mod cli;
 mod die;
 mod drive;
 #[path = "profile/mod.rs"]
-mod settings;
+mod profiles;
 mod study;
 
 pub use base::error;
@@ -52,7 +52,7 @@ pub mod units {
 /// Die and drive profiles: presets, users' files, overrides and validation.
 pub mod profile {
     pub use crate::drive::profile::{self as drive, DriveProfile, schemes};
-    pub use crate::settings::*;
+    pub use crate::profiles::*;
 }
 
 /// The RTL in lockstep with its model.
