@@ -6,7 +6,7 @@ use std::{env, fs, process};
 
 use sha2::{Digest, Sha256};
 
-use crate::{Result, setting};
+use super::{Result, setting};
 
 /// A hash of everything that a build depends on.
 #[derive(Clone, Default)]

@@ -4,9 +4,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::cache::Key;
-use crate::verilator::{Verilator, output_of};
-use crate::{Result, is_variant};
+use super::cache::Key;
+use super::verilator::{Verilator, output_of};
+use super::{Result, is_variant};
 
 /// `hooks.h` takes over the runtime's printing and its exits.
 const FLAGS: &str =

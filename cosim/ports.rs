@@ -1,6 +1,6 @@
 //! Lists the Verilated die's ports for the bridge, so that no port is named twice by hand.
 
-use crate::Result;
+use super::Result;
 
 /// One `INPUT(name, width)` or `OUTPUT(name, width)` line for each port in Verilator's header that the
 /// lockstep drives or compares.

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::{Result, setting};
+use super::{Result, setting};
 
 const OLDEST: f64 = 5.006;
 const MISSING: &str = "Wordline needs Verilator 5.006 or later, and found none. Do one of these:

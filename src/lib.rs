@@ -15,7 +15,7 @@
 //! A [`verify::Host`] drives the pins of a [`verify::Lockstep`]. [`timing::TimingTable`] is measured that way.
 //!
 //! ```
-#![doc = include_str!("../examples/lockstep.rs")]
+#![cfg_attr(feature = "verilator", doc = include_str!("../examples/lockstep.rs"))]
 //! ```
 //!
 //! # The SSD model
@@ -23,24 +23,32 @@
 //! A [`ssd::Simulation`] plays any [`trace::RequestSource`].
 //!
 //! ```
-#![doc = include_str!("../examples/ssd_model.rs")]
+#![cfg_attr(feature = "verilator", doc = include_str!("../examples/ssd_model.rs"))]
 //! ```
 #![warn(missing_docs)]
+#![cfg_attr(not(feature = "verilator"), allow(dead_code, unused_imports, reason = "the bench uses the rest"))]
 
 mod base;
+#[cfg(feature = "verilator")]
 mod bench;
+#[cfg(feature = "verilator")]
 #[doc(hidden)]
 pub mod cli;
 mod die;
+#[cfg(feature = "verilator")]
 mod drive;
 #[path = "profile/mod.rs"]
 mod profiles;
+#[cfg(feature = "verilator")]
 mod study;
 
 pub use base::error;
+#[cfg(feature = "verilator")]
 pub use bench::rtl::rtl_hash;
+#[cfg(feature = "verilator")]
 pub use bench::timing;
 pub use die::{array, model, onfi, signals};
+#[cfg(feature = "verilator")]
 pub use drive::trace;
 
 /// Quantities that must not be mixed up.
@@ -51,16 +59,19 @@ pub mod units {
 
 /// Die and drive profiles: presets, users' files, overrides and validation.
 pub mod profile {
+    #[cfg(feature = "verilator")]
     pub use crate::drive::profile::{self as drive, DriveProfile, schemes};
     pub use crate::profiles::*;
 }
 
 /// The RTL in lockstep with its model.
+#[cfg(feature = "verilator")]
 pub mod verify {
     pub use crate::bench::{Cause, Checked, CycleCounts, Failure, Host, Lockstep, Mismatch};
 }
 
 /// The SSD model: host queue, channel and die scheduling, statistics and the data check.
+#[cfg(feature = "verilator")]
 pub mod ssd {
     pub use crate::drive::{Progress, RunResult, Simulation, results};
 }
