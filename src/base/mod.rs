@@ -2,8 +2,11 @@
 
 pub(crate) mod coded;
 pub mod error;
+#[cfg(feature = "verilator")]
+pub(crate) mod memory;
 pub(crate) mod output;
 pub(crate) mod port;
+pub(crate) mod quantity;
 pub(crate) mod shard;
 pub(crate) mod text;
 pub mod units;

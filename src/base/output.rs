@@ -1,5 +1,6 @@
 //! Writes result files, so that a reader never sees half of one.
 
+use std::fs::File;
 use std::io::Write;
 use std::path::Path;
 
@@ -13,19 +14,43 @@ pub const SCHEMA: u64 = 1;
 
 /// Makes the file's folder, and replaces the file in one step. A pipe or a device is written as it is.
 pub fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
-    let replace = || {
-        if path.symlink_metadata().is_ok_and(|found| !found.is_file()) {
-            return std::fs::write(path, &contents);
+    stream(path, |mut file| {
+        file.write_all(contents.as_ref()).map_err(|cause| Error::file(path, "write", &cause))
+    })
+}
+
+/// The same for contents that `fill` writes bit by bit. If it fails, the old file stays.
+pub fn stream(path: &Path, fill: impl FnOnce(&File) -> Result<()>) -> Result<()> {
+    let cannot_write = |cause| Error::file(path, "write", &cause);
+    // /dev/stdout is a link too, to whatever the shell has open.
+    let is_descriptor =
+        ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"].iter().any(|name| path.starts_with(name));
+    let target = path.canonicalize().unwrap_or(path.into());
+    if is_descriptor || target.symlink_metadata().is_ok_and(|found| !found.is_file()) {
+        return fill(&File::create(path).map_err(cannot_write)?);
+    }
+    let folder = target.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+    let draft = std::fs::create_dir_all(folder)
+        .and_then(|()| {
+            tempfile::Builder::new().prefix(".draft-").make_in(folder, |path| File::create_new(path))
+        })
+        .map_err(cannot_write)?;
+    fill(draft.as_file())?;
+    draft.persist(&target).map(drop).map_err(|failure| cannot_write(failure.error))
+}
+
+/// Removes an earlier run's result, so that it cannot pass for this run's. A pipe or a device stays.
+pub fn remove_stale(path: &Path) -> Result<()> {
+    if !path.symlink_metadata().is_ok_and(|found| found.is_file()) {
+        return Ok(());
+    }
+    match std::fs::remove_file(path) {
+        // Shards that share a folder race to do this.
+        Err(cause) if cause.kind() != std::io::ErrorKind::NotFound => {
+            Err(Error::file(path, "remove", &cause))
         }
-        let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-        std::fs::create_dir_all(folder)?;
-        let mut draft = tempfile::Builder::new()
-            .prefix(".draft-")
-            .make_in(folder, |path| std::fs::File::create_new(path))?;
-        draft.write_all(contents.as_ref())?;
-        draft.persist(path).map(drop).map_err(|failure| failure.error)
-    };
-    replace().map_err(|cause| Error::file(path, "write", &cause))
+        _ => Ok(()),
+    }
 }
 
 /// `body`'s fields as one JSON document, after the schema number.

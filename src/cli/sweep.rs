@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use super::common::{note, print, print_json};
 use crate::base::error::Result;
+use crate::base::quantity::Bytes;
 use crate::base::shard::Shard;
-use crate::drive::trace::Bytes;
 use crate::study::sweep::{Budget, Plan, Results, Store};
 
 /// How much of the machine the runs may take.
@@ -48,6 +48,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let shard = args.shard.unwrap_or(Shard::WHOLE);
+    Results::clear(&args.out)?;
     let plan = Plan::read(&args.plan, args.traces.as_deref())?;
     plan.notes.iter().for_each(|text| note(format_args!("note: {text}")));
     let store = Store::create(&args.out, &plan, shard)?;

@@ -1,13 +1,14 @@
 //! `wordline trace`.
 
-use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
 use super::common::{note, print, print_json};
 use super::source::SourceArgs;
-use crate::base::error::{Error, Result};
-use crate::drive::trace::{Bytes, OutputFormat, ReadOptions, RequestSource, TraceStats, write_trace};
+use crate::base::error::Result;
+use crate::base::output;
+use crate::base::quantity::Bytes;
+use crate::drive::trace::{OutputFormat, ReadOptions, TraceStats, write_trace};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -74,7 +75,9 @@ fn print_notes(notes: &[String]) {
 fn generate(args: &GenerateArgs) -> Result<()> {
     let mut source = args.source.spec()?.open(args.capacity.0, args.seed)?;
     match args.out.as_deref().filter(|&path| path != Path::new("-")) {
-        Some(path) => write_file(source.as_mut(), args.output_format, path)?,
+        Some(path) => output::stream(path, |file| {
+            write_trace(source.as_mut(), args.output_format, file, &path.display().to_string())
+        })?,
         None => write_trace(source.as_mut(), args.output_format, io::stdout().lock(), "standard output")?,
     }
     let mut summary = source.summary();
@@ -85,19 +88,4 @@ fn generate(args: &GenerateArgs) -> Result<()> {
     }
     print_notes(&summary.notes);
     Ok(())
-}
-
-/// Replaces `path` only once the whole trace is written, so that a failure loses nothing.
-fn write_file(source: &mut dyn RequestSource, format: OutputFormat, path: &Path) -> Result<()> {
-    let cannot_write = |cause: io::Error| Error::file(path, "write", &cause);
-    let place = path.display().to_string();
-    if path.metadata().is_ok_and(|existing| !existing.is_file()) {
-        return write_trace(source, format, File::create(path).map_err(cannot_write)?, &place);
-    }
-    let target = path.canonicalize().unwrap_or(path.into());
-    let folder = target.parent().unwrap_or(Path::new("."));
-    let draft =
-        tempfile::Builder::new().make_in(folder, |draft| File::create_new(draft)).map_err(cannot_write)?;
-    write_trace(source, format, draft.as_file(), &place)?;
-    draft.persist(&target).map(drop).map_err(|failure| cannot_write(failure.error))
 }

@@ -8,6 +8,7 @@ use super::step::{Expected, Level, PINS, Place, Step};
 use super::without_comment;
 use crate::base::error::{Error, Result, choose_from};
 use crate::base::port::Ports;
+use crate::base::quantity;
 use crate::base::units::{Cycles, Nanos};
 use crate::die::PartialBlock;
 use crate::die::array::Fault;
@@ -132,19 +133,9 @@ fn number<T: FromStr>(word: &str, noun: &str) -> Result<T> {
 }
 
 fn time(word: &str) -> Result<Nanos> {
-    let (digits, unit) =
-        word.split_at(word.find(|letter: char| !letter.is_ascii_digit()).unwrap_or(word.len()));
-    let units = [
-        ("", 1),
-        ("ns", 1),
-        ("us", 1_000),
-        ("ms", 1_000_000),
-        ("s", 1_000_000_000),
-        ("d", 86_400_000_000_000),
-    ];
-    let size = units.into_iter().find(|(name, _)| *name == unit).map(|(_, size)| size);
-    size.and_then(|size| digits.parse::<u64>().ok()?.checked_mul(size)).map(Nanos).ok_or_else(|| {
-        Error::input(format!("`{word}` is not a time")).mend("write whole nanoseconds, or add us, ms, s or d")
+    quantity::time(word, "ns").ok_or_else(|| {
+        Error::input(format!("`{word}` is not a time"))
+            .mend("write nanoseconds, or add us, ms, s, min, h or d")
     })
 }
 

@@ -16,7 +16,7 @@ mod stats;
 mod workload;
 mod write;
 
-pub(crate) use quantity::Bytes;
+pub(crate) use crate::base::quantity::Bytes;
 pub use request::{Request, RequestKind, RequestSource, SourceSummary};
 pub(crate) use spec::ReadOptions;
 pub use spec::SourceSpec;
@@ -28,7 +28,7 @@ const BATCH: usize = 512;
 /// The largest read or write.
 const MAX_REQUEST_BYTES: u64 = 1 << 30;
 /// The latest arrival, a hundred years, which leaves the SSD model's clock room to finish.
-const MAX_ARRIVAL_NS: u64 = 100 * 365 * 86_400 * 1_000_000_000;
+const MAX_ARRIVAL_NS: u64 = crate::base::quantity::Span::MAX.0;
 const SECTOR_BYTES: u64 = 512;
 
 /// The text of any large input, such as a waveform, unpacked as a trace is; and its name in errors.

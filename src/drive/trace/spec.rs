@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::format::{Format, TimeUnit};
-use super::quantity::{Share, name_or_number};
 use super::reader::TraceSource;
 use super::replay::Replay;
 use super::workload::{Generator, Pattern, WorkloadOptions};
 use super::{RequestSource, input};
 use crate::base::error::{Error, Result};
+use crate::base::quantity::{Share, name_or_number};
 
 /// A trace or a synthetic workload that can be opened any number of times.
 ///

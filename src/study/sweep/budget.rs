@@ -3,25 +3,17 @@
 use std::num::NonZero;
 use std::sync::{Condvar, Mutex, PoisonError};
 
+use crate::base::memory;
+
 pub struct Budget {
     jobs: usize,
     bytes: u64,
 }
 
-/// The least of what the kernel has free, what the control group allows and what Slurm granted.
-fn free_bytes() -> Option<u64> {
-    let read = |path: &str| std::fs::read_to_string(path).ok();
-    let kernel = read("/proc/meminfo")
-        .and_then(|text| text.split_once("MemAvailable:")?.1.split_whitespace().next()?.parse().ok());
-    let group = read("/sys/fs/cgroup/memory.max").and_then(|text| text.trim().parse().ok());
-    let slurm = std::env::var("SLURM_MEM_PER_NODE").ok().and_then(|text| text.parse().ok());
-    [kernel.map(|kib: u64| kib << 10), group, slurm.map(|mib: u64| mib << 20)].into_iter().flatten().min()
-}
-
 impl Budget {
     pub fn new(jobs: Option<NonZero<usize>>, bytes: Option<u64>) -> Self {
         let jobs = jobs.or(std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
-        Self { jobs, bytes: bytes.or_else(|| Some(free_bytes()? / 4 * 3)).unwrap_or(u64::MAX) }
+        Self { jobs, bytes: bytes.or_else(|| Some(memory::free_bytes()? / 4 * 3)).unwrap_or(u64::MAX) }
     }
 
     /// Starts the jobs in order, each with the memory that it needs. One that needs more than all runs alone.

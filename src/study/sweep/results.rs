@@ -15,6 +15,7 @@ use crate::study::report::metrics::{self, USUAL};
 use crate::study::report::table::Table;
 
 const ERRORS_SHOWN: usize = 10;
+const FILES: [&str; 3] = ["results.json", "results.csv", "summary.md"];
 
 #[derive(Serialize)]
 pub struct Entry {
@@ -94,10 +95,18 @@ impl Results {
         })
     }
 
+    /// Removes what [`Self::write`] left in `folder`, as a run that fails must not leave it to pass for its own.
+    pub fn clear(folder: &Path) -> Result<()> {
+        FILES.iter().try_for_each(|name| output::remove_stale(&folder.join(name)))
+    }
+
     pub fn write(&self, folder: &Path) -> Result<()> {
-        output::write(&folder.join("results.json"), output::json(self)?)?;
-        output::write(&folder.join("results.csv"), self.records().csv()?)?;
-        output::write(&folder.join("summary.md"), self.markdown())
+        let contents =
+            [output::json(self)?.into_bytes(), self.records().csv()?, self.markdown().into_bytes()];
+        FILES
+            .iter()
+            .zip(contents)
+            .try_for_each(|(name, contents)| output::write(&folder.join(name), contents))
     }
 
     fn of(&self, study: &Study) -> Vec<&Entry> {

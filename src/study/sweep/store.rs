@@ -74,7 +74,7 @@ fn hash_of(path: &Path) -> String {
         }
         std::io::Result::Ok(output::short_hex(hash))
     };
-    if path.is_file() || (!path.exists() && path != "-") {
+    if path.is_file() || (!path.exists() && path != Path::new("-")) {
         read().unwrap_or_default()
     } else {
         format!("{:?}", std::time::SystemTime::now())

@@ -22,13 +22,7 @@ impl FromStr for Window {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let time = |word: &str| {
-            let units = [("ns", 1.0), ("us", 1e3), ("ms", 1e6), ("s", 1e9), ("", 1e9)];
-            let (digits, size) =
-                units.into_iter().find_map(|(unit, size)| Some((word.strip_suffix(unit)?, size)))?;
-            let time = digits.parse::<f64>().ok().filter(|time| time.is_finite() && *time >= 0.0)?;
-            Some(Nanos((time * size).round() as u64))
-        };
+        let time = |word| crate::base::quantity::time(word, "s");
         let window =
             text.split_once("..").and_then(|(from, to)| Some(Self { from: time(from)?, to: time(to)? }));
         window

@@ -12,9 +12,10 @@ use options::or_none;
 pub(super) use options::{Pattern, WorkloadOptions};
 use stream::{Locality, Stream, Weighted, chance};
 
-use super::quantity::{Amount, Bytes, SizeMix};
+use super::quantity::{Amount, SizeMix};
 use super::{BATCH, Request, RequestKind, RequestSource, SourceSummary};
 use crate::base::error::Result;
+use crate::base::quantity::Bytes;
 
 /// Twice the capacity outlasts the spare of an empty drive, so GC runs.
 const DEFAULT_VOLUME: Amount = Amount::Drives(2.0);

@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::base::error::{Error, Result};
-use crate::drive::trace::quantity::{Amount, Bytes, Share, SizeMix, Span};
+use crate::base::quantity::{Bytes, Share, Span};
+use crate::drive::trace::quantity::{Amount, SizeMix};
 use crate::drive::trace::spec::within;
 use crate::drive::trace::{MAX_REQUEST_BYTES, SECTOR_BYTES};
 

@@ -5,7 +5,8 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::Zipf;
 
 use crate::base::error::{Error, Result};
-use crate::drive::trace::quantity::{Bytes, SizeMix};
+use crate::base::quantity::Bytes;
+use crate::drive::trace::quantity::SizeMix;
 
 /// Where a stream's requests fall.
 #[derive(Clone, Copy)]
