@@ -3,22 +3,22 @@ module nand_command_decoder
   import nand_pkg::*;
 (
   input  logic           clk_i,
-  input  logic           rst_n_i,
-  input  bus_event_e     bus_event_i,
-  input  logic [7:0]     bus_byte_i,
-  input  logic           ready_i,
-  input  logic           suspended_i,
-  input  logic           blocked_i,          // program and erase are ignored
-  input  logic [2:0]     address_cycles_i,
-  input  logic           features_set_i,     // the fourth byte of set features
-  input  job_e           confirmed_job_i,    // what this command's confirm asks for
-  input  logic           read_confirm_i,
-  input  logic           job_taken_i,
+  input  logic           rst_n_i,            // synchronous
+  input  bus_event_e     bus_event_i,        // from the front end, for one cycle
+  input  logic [7:0]     bus_byte_i,         // the byte of a command, address or data event
+  input  logic           ready_i,            // R/B#
+  input  logic           suspended_i,        // a program or erase is suspended
+  input  logic           blocked_i,          // WP# is low or a write is suspended: program and erase are ignored
+  input  logic [2:0]     address_cycles_i,   // since the last accepted command, up to 7
+  input  logic           features_set_i,     // this data event is the last of a set features
+  input  job_e           confirmed_job_i,    // what this command's confirm asks for, or JobNone
+  input  logic           read_confirm_i,     // the command ends a read, sound or not; read with command_o
+  input  logic           job_taken_i,        // the sequencer takes job_o at this edge
   output logic           command_o,          // bus_byte_i is an accepted command
-  output decoder_state_e state_o,
-  output source_e        source_o,
-  output job_e           job_o,
-  output logic           status_mode_o,
+  output decoder_state_e state_o,            // what is expected next
+  output source_e        source_o,           // where data out comes from, outside status mode
+  output job_e           job_o,              // work that the sequencer has yet to start
+  output logic           status_mode_o,      // data out is the status byte
   output logic           register_opened_o,  // data out starts at a register's first byte
   output logic           column_changed_o,   // E0h ends 05h or 06h
   output logic           plane_changed_o     // E0h ends 06h

@@ -4,28 +4,28 @@ module nand_page_decoder
 #(
   parameter bit PartialErase = 1'b1  // 0 leaves out the partial-erase control, to show its area
 ) (
-  input  logic [7:0]            layers_i,
-  input  logic [3:0]            strings_i,
-  input  logic [2:0]            bits_i,
-  input  phase_e                phase_i,
-  input  logic                  erasing_i,
-  input  logic                  writable_i,
-  input  logic                  full_sequence_i,
-  input  planes_t               planes_i,
-  input  blocks_t               blocks_i,
-  input  place_t                place_i,
-  input  logic [7:0]            partial_block_i,
-  output logic [2:0]            partial_depth_o,
-  output planes_t               plane_select_o,
-  output blocks_t               block_o,
-  output gates_t                gate_ground_o,
-  output gates_t                gate_pass_o,
-  output gates_t                gate_sense_o,
-  output gates_t                gate_program_o,
-  output logic [MaxStrings-1:0] string_select_o,
-  output logic [MaxBits-1:0]    level_select_o,
-  output logic                  well_erase_o,
-  output sense_e                sense_o,
+  input  logic [7:0]            layers_i,           // trim: control gates in a block
+  input  logic [3:0]            strings_i,          // trim: select gates in a block
+  input  logic [2:0]            bits_i,             // trim: pages on a word line
+  input  phase_e                phase_i,            // the sequencer's step
+  input  logic                  erasing_i,          // the write is an erase; tells the two resumes apart
+  input  logic                  writable_i,         // WP# is high; low, it stops a pulse in the same cycle
+  input  logic                  full_sequence_i,    // the program takes every level at once
+  input  planes_t               planes_i,           // a bit for each plane at work
+  input  blocks_t               blocks_i,           // the block of each plane
+  input  place_t                place_i,            // the page of a read or program
+  input  logic [7:0]            partial_block_i,    // the node of an erase; 1 is the whole block
+  output logic [2:0]            partial_depth_o,    // halvings of that node; valid in the erase phases
+  output planes_t               plane_select_o,     // planes_i while the array is biased, else 0
+  output blocks_t               block_o,            // the block of each selected plane, else 0
+  output gates_t                gate_ground_o,      // a bit for each layer at 0 V
+  output gates_t                gate_pass_o,        // the same, at the pass voltage
+  output gates_t                gate_sense_o,       // the same, at a read or verify voltage
+  output gates_t                gate_program_o,     // the same, at the program voltage
+  output logic [MaxStrings-1:0] string_select_o,    // a bit for each select gate that is on
+  output logic [MaxBits-1:0]    level_select_o,     // a bit for each page level
+  output logic                  well_erase_o,       // the well is at the erase voltage
+  output sense_e                sense_o,            // what the sense amplifiers measure
   output logic                  bit_lines_driven_o  // the page buffer may ground bit lines
 );
 

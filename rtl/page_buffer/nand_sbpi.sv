@@ -4,31 +4,31 @@ module nand_sbpi
   import nand_pkg::*;
 (
   input  logic                                    clk_i,
-  input  logic                                    rst_n_i,
-  input  logic [3:0]                              column_bits_i,
-  input  logic [12:0]                             segment_spare_bytes_i,
-  input  logic [1:0]                              subpage_bits_i,
-  input  logic [15:0]                             column_i,
-  input  logic [1:0]                              data_plane_i,
-  input  logic [7:0]                              bus_byte_i,
-  input  logic                                    latch_clear_i,
-  input  logic                                    latch_write_i,
-  input  planes_t                                 latch_capture_i,
-  input  planes_t                                 latch_fetch_i,
-  input  planes_t                                 latch_store_i,
-  input  logic                                    later_level_i,
-  input  logic [MaxBits-1:0]                      level_select_i,
-  input  planes_t                                 plane_select_i,
-  input  logic                                    bit_lines_driven_i,
-  input  logic                                    verify_i,
-  input  bit_lines_t [MaxPlanes-1:0]              sensed_i,
-  output logic                                    in_slice_o,
-  output logic [7:0]                              byte_o,
-  output logic [MaxPlanes-1:0][Segments-1:0]      segment_enable_o,
-  output logic                                    whole_page_o,  // in some selected plane
-  output bit_lines_t [MaxPlanes-1:0]              inhibit_o,
-  output bit_lines_t [MaxPlanes-1:0][MaxBits-1:0] target_o,
-  output planes_t                                 pass_o
+  input  logic                                    rst_n_i,                // synchronous
+  input  logic [3:0]                              column_bits_i,          // trim: log2 of a page's data bytes
+  input  logic [12:0]                             segment_spare_bytes_i,  // trim: a quarter of the spare bytes
+  input  logic [1:0]                              subpage_bits_i,         // trim: log2 of the subpages in a page
+  input  logic [15:0]                             column_i,               // of the next data byte
+  input  logic [1:0]                              data_plane_i,           // of the next data byte
+  input  logic [7:0]                              bus_byte_i,             // what latch_write_i writes
+  input  logic                                    latch_clear_i,          // sets every cache latch to ones
+  input  logic                                    latch_write_i,          // writes a byte, and marks its subpage as loaded
+  input  planes_t                                 latch_capture_i,        // by plane: sensed_i to the sense latch
+  input  planes_t                                 latch_fetch_i,          // by plane: sense latch to cache latch
+  input  planes_t                                 latch_store_i,          // by plane: cache latch to a target latch
+  input  logic                                    later_level_i,          // that store adds to the earlier levels' segments
+  input  logic [MaxBits-1:0]                      level_select_i,         // a bit for each target latch in use
+  input  planes_t                                 plane_select_i,         // a bit for each plane at work
+  input  logic                                    bit_lines_driven_i,     // ground the bit lines that still need a pulse
+  input  logic                                    verify_i,               // the last cycle of a program verify
+  input  bit_lines_t [MaxPlanes-1:0]              sensed_i,               // read data, or the cells that reached their target
+  output logic                                    in_slice_o,             // the slice holds column_i
+  output logic [7:0]                              byte_o,                 // its cache byte; valid with in_slice_o
+  output logic [MaxPlanes-1:0][Segments-1:0]      segment_enable_o,       // the segments that a program may touch
+  output logic                                    whole_page_o,           // some selected plane has all four
+  output bit_lines_t [MaxPlanes-1:0]              inhibit_o,              // 1 holds a bit line at Vcc, which spares its cell
+  output bit_lines_t [MaxPlanes-1:0][MaxBits-1:0] target_o,               // the data to program, by plane and level
+  output planes_t                                 pass_o                  // no bit line is left; valid with verify_i
 );
 
   logic [15:0] data_bytes, spare_column, segment_spare;

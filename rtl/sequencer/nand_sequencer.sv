@@ -3,37 +3,37 @@ module nand_sequencer
   import nand_pkg::*;
 (
   input  logic       clk_i,
-  input  logic       rst_n_i,
-  input  logic       can_suspend_i,
-  input  logic       any_page_order_i,
-  input  logic [5:0] program_loop_limit_i,
-  input  logic [5:0] erase_loop_limit_i,
-  input  job_e       job_i,
-  input  planes_t    job_planes_i,
-  input  logic       suspend_command_i,
-  input  logic       writable_i,
-  input  logic       last_cycle_i,
-  input  planes_t    array_pass_i,
-  input  planes_t    slice_pass_i,
-  input  planes_t    phase_planes_i,
-  output logic       job_taken_o,
-  output job_e       started_job_o,
-  output phase_e     phase_o,
-  output phase_e     next_phase_o,
-  output logic       enter_o,          // next_phase_o starts at this edge
-  output logic       save_timer_o,
-  output logic       restore_timer_o,
-  output logic [5:0] loop_count_o,
-  output logic       suspended_o,
-  output logic       background_o,
-  output logic       erasing_o,        // the write is an erase
-  output logic       write_held_o,     // a write is running or suspended
-  output planes_t    active_planes_o,
-  output planes_t    failed_planes_o,  // at this edge
-  output logic       waiting_o,        // nothing but the phase's end will move the sequencer
-  output planes_t    latch_capture_o,
-  output planes_t    latch_fetch_o,
-  output planes_t    latch_store_o
+  input  logic       rst_n_i,               // synchronous
+  input  logic       can_suspend_i,         // trim: the die has suspend
+  input  logic       any_page_order_i,      // trim: a program skips the verdict of the order check
+  input  logic [5:0] program_loop_limit_i,  // trim: loops after which a program fails
+  input  logic [5:0] erase_loop_limit_i,    // trim: the same for an erase
+  input  job_e       job_i,                 // held until job_taken_o, unless a reset replaces it
+  input  planes_t    job_planes_i,          // a bit for each plane of a store, program or erase
+  input  logic       suspend_command_i,     // B0h, for one cycle
+  input  logic       writable_i,            // WP# is high
+  input  logic       last_cycle_i,          // from the timer: the phase ends at this edge
+  input  planes_t    array_pass_i,          // by plane: the check or verify passed; read with last_cycle_i
+  input  planes_t    slice_pass_i,          // the same from the page buffer's slice, in a program verify
+  input  planes_t    phase_planes_i,        // the planes of the read under way
+  output logic       job_taken_o,           // job_i may go
+  output job_e       started_job_o,         // the job that starts at this edge, or JobNone
+  output phase_e     phase_o,               // the current step
+  output phase_e     next_phase_o,          // valid with enter_o
+  output logic       enter_o,               // next_phase_o starts at this edge
+  output logic       save_timer_o,          // a suspend stops the phase at this edge
+  output logic       restore_timer_o,       // the stopped phase goes on at this edge
+  output logic [5:0] loop_count_o,          // the loop of the last program or erase, from 1
+  output logic       suspended_o,           // a program or erase is suspended
+  output logic       background_o,          // a cache operation has freed the bus
+  output logic       erasing_o,             // the write is an erase; valid with write_held_o
+  output logic       write_held_o,          // a program or erase is running or suspended
+  output planes_t    active_planes_o,       // its planes that have yet to pass; valid then, and in a store
+  output planes_t    failed_planes_o,       // the planes that fail at this edge
+  output logic       waiting_o,             // nothing but the phase's end will move the sequencer
+  output planes_t    latch_capture_o,       // by plane, in the last cycle of a sense
+  output planes_t    latch_fetch_o,         // by plane, in the last cycle of a fetch
+  output planes_t    latch_store_o          // by plane, in the last cycle of a store
 );
 
   job_e running_q;  // the job of the current phase

@@ -37,6 +37,10 @@ macro_rules! coded {
             fn append_to(&self, bytes: &mut Vec<u8>) {
                 bytes.push(self.0);
             }
+
+            fn from_bytes(bytes: &[u8]) -> Self {
+                Self(bytes[0])
+            }
         }
     };
 }

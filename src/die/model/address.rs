@@ -110,6 +110,11 @@ impl Page {
         })
     }
 
+    /// The page at a place that the die has.
+    pub fn at(layer: u32, string: u32, level: u32, trims: &Trims) -> Self {
+        Self { number: (layer * trims.strings() + string) * trims.levels() + level, layer, string, level }
+    }
+
     pub fn next(self, trims: &Trims) -> Option<Self> {
         Self::numbered(self.number + 1, trims)
     }
@@ -121,7 +126,7 @@ impl Page {
 
 /// A partial-block index that the die has: 1 is the block, and the halves of `n` are `2n` and `2n + 1`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct PartialBlock(u8);
+pub(super) struct PartialBlock(pub u8);
 
 impl PartialBlock {
     pub fn depth(self) -> u32 {

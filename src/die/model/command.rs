@@ -21,7 +21,7 @@ const WRITE_COMMANDS: [Opcode; 9] = [
     Opcode::ERASE_QUEUE,
 ];
 
-fn is_accepted(opcode: Opcode, die: &Outputs) -> bool {
+pub(super) fn is_accepted(opcode: Opcode, die: &Outputs) -> bool {
     let while_busy = matches!(opcode, Opcode::STATUS | Opcode::STATUS_PLANE | Opcode::SUSPEND);
     opcode == Opcode::RESET || (die.decoder_state != State::POWER_ON && (die.rb_n || while_busy))
 }
@@ -32,8 +32,8 @@ fn is_blocked(die: &Outputs) -> bool {
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct CommandDecoder {
-    state: State,
-    address: Address,
+    pub state: State,
+    pub address: Address,
     request: Request,
     /// The last program was opened by `85h`.
     copyback: bool,
@@ -141,13 +141,20 @@ impl CommandDecoder {
         self.end_data_out(State::PROGRAM_ADDRESS)
     }
 
+    /// The state, if it is that of a `05h` or `06h` with all its address cycles.
+    pub fn column_change(&self) -> Option<State> {
+        let sent = (self.state, self.address.cycles);
+        matches!(sent, (State::READ_COLUMN, COLUMN_CYCLES) | (State::READ_PLANE, FULL_CYCLES))
+            .then_some(self.state)
+    }
+
     fn confirm_column(&mut self, trims: &Trims) {
-        match (self.state, self.address.cycles) {
-            (State::READ_COLUMN, COLUMN_CYCLES) => self.cursor.column = self.address.column(),
-            (State::READ_PLANE, FULL_CYCLES) => {
-                (self.cursor, self.source) = (self.address.cursor(trims), Source::PAGE);
+        match self.column_change() {
+            Some(State::READ_PLANE) => {
+                (self.cursor, self.source) = (self.address.cursor(trims), Source::PAGE)
             }
-            _ => {}
+            Some(_) => self.cursor.column = self.address.column(),
+            None => {}
         }
     }
 

@@ -1,4 +1,5 @@
-//! The behavioural die, written from `docs/datasheet.md` and `docs/die-internals.md` without sight of the RTL.
+//! The behavioural die. It follows `docs/datasheet.md` and `docs/die-internals.md`, as the RTL does. The two share
+//! no logic, but they have one author.
 //!
 //! Commands gather a request, which becomes a piece of work. The work has a schedule of phases, and the
 //! outputs follow from the phase.
@@ -11,9 +12,11 @@
 //! | the bias in a phase | `page_decoder.rs` |
 
 mod address;
+pub(crate) mod blocks;
 mod command;
 mod data_out;
 mod features;
+mod follower;
 mod front_end;
 mod identification;
 mod page_decoder;
@@ -30,6 +33,7 @@ mod work;
 
 use command::CommandDecoder;
 use data_out::DataOut;
+pub(crate) use follower::Follower;
 use front_end::FrontEnd;
 use sbpi::PageBuffer;
 use sequencer::{Conditions, Sequencer};
@@ -176,9 +180,16 @@ impl Die {
         let mut pass = array.pass;
         if self.sequencer.timer.in_last_cycle() {
             let later_level = self.sequencer.work().is_some_and(|work| work.is_later_level());
-            self.buffer.take_phase_strobes(before, later_level, array, &self.trims);
+            let (bias, sensed) = (&before.bias, &array.sensed);
+            self.buffer.take_phase_strobes(
+                &before.latches,
+                bias.level_select,
+                later_level,
+                sensed,
+                &self.trims,
+            );
             if before.phase == Phase::PROGRAM_VERIFY {
-                pass &= self.buffer.lock_out(&before.bias, array);
+                pass &= self.buffer.lock_out(bias.plane_select, bias.level_select, sensed);
             }
         }
         let conditions = Conditions {

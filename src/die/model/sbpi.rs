@@ -6,7 +6,7 @@ use super::address::Cursor;
 use super::trims::Trims;
 use super::work::each_plane;
 use crate::die::onfi::Trim;
-use crate::die::signals::{ArrayResponse, BiasLines, BitLines, LatchLines, Outputs};
+use crate::die::signals::{BiasLines, BitLines, LatchLines};
 use crate::profile::{MAX_BITS, MAX_PLANES, SEGMENTS};
 
 const ONES: BitLines = [u64::MAX; SEGMENTS];
@@ -127,31 +127,31 @@ impl PageBuffer {
     /// The sequencer's strobes. A `later_level` of a full-sequence program adds to the enabled segments.
     pub fn take_phase_strobes(
         &mut self,
-        before: &Outputs,
+        lines: &LatchLines,
+        levels: u8,
         later_level: bool,
-        array: &ArrayResponse,
+        sensed: &[BitLines; MAX_PLANES],
         trims: &Trims,
     ) {
-        for plane in each_plane(before.latches.latch_capture) {
-            self.planes[plane].sense = array.sensed[plane];
+        for plane in each_plane(lines.latch_capture) {
+            self.planes[plane].sense = sensed[plane];
         }
-        for plane in each_plane(before.latches.latch_fetch) {
+        for plane in each_plane(lines.latch_fetch) {
             let latches = &mut self.planes[plane];
             (latches.cache, latches.loaded) = (latches.sense, ALL_SEGMENTS);
         }
-        for plane in each_plane(before.latches.latch_store) {
-            self.planes[plane].store(before.bias.level_select, later_level, trims);
+        for plane in each_plane(lines.latch_store) {
+            self.planes[plane].store(levels, later_level, trims);
         }
     }
 
     /// Ends a program verify, and gives a bit for each plane with no bit line left to program.
-    pub fn lock_out(&mut self, bias: &BiasLines, array: &ArrayResponse) -> u8 {
+    pub fn lock_out(&mut self, planes: u8, levels: u8, sensed: &[BitLines; MAX_PLANES]) -> u8 {
         let mut done = 0;
-        for plane in each_plane(bias.plane_select) {
+        for plane in each_plane(planes) {
             let latches = &mut self.planes[plane];
-            latches.locked_out =
-                from_fn(|segment| latches.locked_out[segment] | array.sensed[plane][segment]);
-            done |= u8::from(latches.inhibited(bias.level_select) == ONES) << plane;
+            latches.locked_out = from_fn(|segment| latches.locked_out[segment] | sensed[plane][segment]);
+            done |= u8::from(latches.inhibited(levels) == ONES) << plane;
         }
         done
     }

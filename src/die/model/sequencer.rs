@@ -22,7 +22,7 @@ pub(super) struct Conditions<'a> {
 
 /// The rules of the specification, in their order of priority.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Rule {
+pub(super) enum Rule {
     Reset,
     WriteProtect,
     Suspend,
@@ -34,17 +34,17 @@ enum Rule {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Sequencer {
     /// Absent in `IDLE` and `SUSPEND`.
-    work: Option<Work>,
+    pub work: Option<Work>,
     phase: Phase,
     pub timer: Timer,
-    background: bool,
-    loop_count: u8,
+    pub background: bool,
+    pub loop_count: u8,
     suspend_requested: bool,
-    suspended: Option<Work>,
+    pub suspended: Option<Work>,
     /// Where the last suspend stopped its write.
     resume_point: (Phase, Timer),
     /// The planes whose sense latches hold the last read.
-    captured: u8,
+    pub captured: u8,
     pub failures: Failures,
 }
 
@@ -79,7 +79,7 @@ impl Sequencer {
         rule != Rule::Count
     }
 
-    fn rule(&self, reset: bool, has_job: bool, writable: bool) -> Rule {
+    pub fn rule(&self, reset: bool, has_job: bool, writable: bool) -> Rule {
         if reset && self.phase != Phase::RESET {
             Rule::Reset
         } else if self.is_cut_off(writable) {
@@ -191,8 +191,12 @@ impl Sequencer {
     }
 
     /// The work's planes in the last cycle of `phase`, and none at other times.
-    fn strobe(&self, phase: Phase) -> u8 {
+    pub fn strobe(&self, phase: Phase) -> u8 {
         if self.is_ending(phase) { self.work().map_or(0, |work| work.blocks().planes) } else { 0 }
+    }
+
+    pub fn fetch_strobe(&self) -> u8 {
+        if self.is_ending(Phase::FETCH) { self.captured } else { 0 }
     }
 
     pub fn drive(&self, outputs: &mut Outputs, has_job: bool) {
@@ -203,6 +207,6 @@ impl Sequencer {
         outputs.rb_n = !has_job && (self.phase == Phase::IDLE || self.background);
         outputs.latches.latch_capture = self.strobe(Phase::READ_SENSE);
         outputs.latches.latch_store = self.strobe(Phase::STORE);
-        outputs.latches.latch_fetch = if self.is_ending(Phase::FETCH) { self.captured } else { 0 };
+        outputs.latches.latch_fetch = self.fetch_strobe();
     }
 }

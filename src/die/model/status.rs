@@ -7,7 +7,7 @@ use crate::die::signals::{Outputs, Phase};
 #[derive(Clone, Debug, Default)]
 pub(super) struct Failures {
     /// FAIL, a bit for each plane.
-    last: u8,
+    pub last: u8,
     /// FAILC, a bit for each plane.
     cached: u8,
     last_was_cached: bool,

@@ -1,7 +1,7 @@
 //! The trim words, and the geometry that they describe.
 
-use crate::die::onfi::Trim;
-use crate::profile::{MAX_BITS, MAX_LAYERS, MAX_PLANES, MAX_STRINGS, SEGMENTS};
+use crate::die::onfi::{Trim, trim_words};
+use crate::profile::{DieProfile, MAX_BITS, MAX_LAYERS, MAX_PLANES, MAX_STRINGS, SEGMENTS};
 
 const WORDS: usize = 64;
 const WORD_BITS: u32 = 24;
@@ -29,6 +29,13 @@ impl Default for Trims {
 }
 
 impl Trims {
+    /// The words that a die of this profile is loaded with.
+    pub fn of(die: &DieProfile) -> Self {
+        let mut trims = Self::default();
+        trim_words(die).into_iter().for_each(|(trim, word)| trims.write(trim.0, word));
+        trims
+    }
+
     pub fn write(&mut self, address: u8, word: u32) {
         self.0[usize::from(address) % WORDS] = word % (1 << WORD_BITS);
     }

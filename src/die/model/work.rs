@@ -21,6 +21,10 @@ pub(super) struct Blocks {
 }
 
 impl Blocks {
+    pub fn new(planes: u8, numbers: [u16; MAX_PLANES]) -> Self {
+        Self { planes, numbers }
+    }
+
     pub fn get(&self, plane: u8) -> Option<u16> {
         (self.planes >> plane & 1 == 1).then(|| self.numbers[usize::from(plane)])
     }
