@@ -119,7 +119,6 @@ fn foreign_archive(magic: &[u8]) -> Option<(&'static str, &'static str)> {
     match magic {
         [b'P', b'K', 3, 4, ..] => Some(("a zip archive or a workbook", "unzip -p")),
         [b'B', b'Z', b'h', b'1'..=b'9', ..] => Some(("a bzip2 archive", "bzcat")),
-        [_, b't', b'a', b'e', ..] if magic.contains(&0) => Some(("blktrace's binary output", "blkparse -i")),
         _ if magic.get(257..262) == Some(b"ustar") => Some(("a tar archive", "tar -xOf")),
         _ => None,
     }

@@ -20,6 +20,8 @@ pub(super) struct Lines {
     end: usize,
     at_end: bool,
     terminator: u8,
+    /// A line goes on past a line end within quotes, as a table's row does.
+    pub joins_quoted: bool,
 }
 
 impl Lines {
@@ -33,6 +35,7 @@ impl Lines {
             end: 0,
             at_end: false,
             terminator: b'\n',
+            joins_quoted: false,
         };
         lines.refill()?;
         let count = |byte| memchr::memchr_iter(byte, lines.unread()).count();
@@ -60,6 +63,31 @@ impl Lines {
         Ok(sample.into_iter().map(tidy).collect())
     }
 
+    /// The same, as a table's rows. Each stands at the index of its first line, and blanks follow it for its others.
+    pub fn sample_rows(&self) -> Vec<&[u8]> {
+        let (mut rows, mut rest) = (Vec::new(), self.unread());
+        loop {
+            let (length, joined) = row_length(rest, self.terminator);
+            if length == rest.len() {
+                rows.extend(self.at_end.then(|| tidy(rest)));
+                return rows;
+            }
+            rows.push(tidy(&rest[..length]));
+            rows.extend(std::iter::repeat_n(&b""[..], joined));
+            rest = &rest[length + 1..];
+        }
+    }
+
+    /// The next `count` bytes of a binary trace, or as many as are left. A record is far smaller than the buffer.
+    pub fn take_bytes(&mut self, count: usize) -> Result<&[u8]> {
+        if self.unread().len() < count {
+            self.refill()?;
+        }
+        let start = self.start;
+        self.start += count.min(self.unread().len());
+        Ok(&self.buffer[start..self.start])
+    }
+
     /// The next line, without its end.
     pub fn next(&mut self) -> Result<Option<&[u8]>> {
         if self.unread().len() <= MAX_LINE_BYTES && !self.at_end {
@@ -69,11 +97,15 @@ impl Lines {
         if unread.is_empty() {
             return Ok(None);
         }
-        let length = memchr::memchr(self.terminator, unread).unwrap_or(unread.len());
+        let (length, joined) = match self.joins_quoted {
+            true => row_length(unread, self.terminator),
+            false => (memchr::memchr(self.terminator, unread).unwrap_or(unread.len()), 0),
+        };
         if length > MAX_LINE_BYTES {
             return Err(self.too_long(self.number + 1));
         }
         self.take_line((length + 1).min(unread.len()));
+        self.number += joined as u64;
         Ok(Some(tidy(&self.buffer[start..start + length])))
     }
 
@@ -112,6 +144,40 @@ impl Lines {
             .at_line(&self.place, number)
             .mend("a trace has one request on each line; check that this is the file you meant")
     }
+}
+
+/// The length of the quoted cell that `text` starts with, if its closing quote ends a cell. Two quotes stand for one.
+#[inline]
+pub(super) fn quoted_length(text: &[u8]) -> Option<usize> {
+    let mut rest = text[..text.len().min(MAX_LINE_BYTES)].strip_prefix(b"\"")?;
+    let whole = rest.len() + 1;
+    loop {
+        rest = &rest[memchr::memchr(b'"', rest)? + 1..];
+        match rest.first() {
+            Some(b'"') => rest = &rest[1..],
+            Some(next) if !b",;|\t \r\n\x1a".contains(next) => return None,
+            _ => return Some(whole - rest.len()),
+        }
+    }
+}
+
+/// The length of the row that `text` starts with, and how many line ends are inside its quoted cells.
+#[inline]
+fn row_length(text: &[u8], terminator: u8) -> (usize, usize) {
+    let (mut at, mut joined) = (0, 0);
+    while let Some(found) = memchr::memchr2(terminator, b'"', &text[at..]) {
+        at += found;
+        if text[at] == terminator {
+            return (at, joined);
+        }
+        let before = tidy(&text[..at]).trim_ascii();
+        let starts_cell = before.last().is_none_or(|byte| b",;|".contains(byte)) || text[at - 1] == b'\t';
+        let length =
+            quoted_length(&text[at..]).filter(|_| starts_cell && !before.starts_with(b"#")).unwrap_or(1);
+        joined += memchr::memchr_iter(terminator, &text[at..at + length]).count();
+        at += length;
+    }
+    (text.len(), joined)
 }
 
 /// Drops CRLF's CR, DOS's end-of-file mark, and the byte-order marks that joining files leaves.

@@ -17,8 +17,8 @@ mod workload;
 mod write;
 
 pub(crate) use crate::base::quantity::Bytes;
+pub(crate) use format::ReadOptions;
 pub use request::{Request, RequestKind, RequestSource, SourceSummary};
-pub(crate) use spec::ReadOptions;
 pub use spec::SourceSpec;
 pub(crate) use stats::TraceStats;
 pub(crate) use write::{OutputFormat, write_trace};

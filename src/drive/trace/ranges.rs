@@ -13,12 +13,12 @@ pub(super) struct Extents(pub Vec<u64>);
 
 impl Extents {
     pub fn add(&mut self, rows: &[Row]) {
-        for Row { request, device, .. } in rows {
+        for Row { request, bytes, device, .. } in rows {
             let device = *device as usize;
             if device >= self.0.len() {
                 self.0.resize(device + 1, 0);
             }
-            self.0[device] = self.0[device].max(request.offset + u64::from(request.bytes)).max(1);
+            self.0[device] = self.0[device].max(request.offset + bytes).max(1);
         }
     }
 
@@ -63,18 +63,18 @@ pub(super) fn after(extent: u64, capacity: u64) -> Range {
 }
 
 impl Range {
-    /// Moves `request` into this range, and says whether it had to be folded. In the whole drive a request wraps at
-    /// the end; in a part it is moved back, so as not to run into the next.
+    /// Moves `request`, whose size is `bytes`, into this range, and says whether it had to be folded. In the whole
+    /// drive a request wraps at the end; in a part it is moved back, so as not to run into the next.
     #[inline]
-    pub fn place(self, request: &mut Request, capacity: u64) -> bool {
-        let folded = request.offset + u64::from(request.bytes) > self.bytes;
+    pub fn place(self, request: &mut Request, bytes: &mut u64, capacity: u64) -> bool {
+        let folded = request.offset + *bytes > self.bytes;
         if folded {
             if request.kind == RequestKind::Trim {
-                request.bytes = u64::from(request.bytes).min(self.bytes) as u32;
+                *bytes = self.bytes.min(*bytes);
             }
             request.offset %= self.bytes;
             if self.bytes < capacity {
-                request.offset = request.offset.min(self.bytes.saturating_sub(request.bytes.into()));
+                request.offset = request.offset.min(self.bytes.saturating_sub(*bytes));
             }
         }
         if request.kind != RequestKind::Flush {

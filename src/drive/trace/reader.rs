@@ -13,6 +13,9 @@ use crate::base::error::{Error, Result};
 /// A trace with one device in this many requests is not read twice to look for more.
 const LOOKAHEAD: usize = 65_536;
 
+/// A trim that is too large for one request is cut at multiples of this, so that no page or block is cut in two.
+const TRIM_PIECE: u64 = 3 << 30;
+
 pub(super) struct TraceSource {
     rows: Rows,
     ended: bool,
@@ -29,6 +32,7 @@ struct Placement {
     folded: u64,
     /// Requests larger than their device's range.
     spilled: u64,
+    split_trims: u64,
     notes: Vec<String>,
 }
 
@@ -44,7 +48,12 @@ impl TraceSource {
         self.ended = !self.rows.advance()?;
         for row in self.rows.batch() {
             let locate = |error: Error| error.at_line(&self.rows.lines.place, row.line);
-            self.reorder.push(self.placement.place(row).map_err(locate)?).map_err(locate)?;
+            let (request, bytes) = self.placement.place(row).map_err(locate)?;
+            match u32::try_from(bytes) {
+                Ok(bytes) => self.reorder.push(Request { bytes, ..request }),
+                Err(_) => self.placement.split(request, bytes).try_for_each(|piece| self.reorder.push(piece)),
+            }
+            .map_err(locate)?;
         }
         Ok(())
     }
@@ -68,7 +77,12 @@ impl RequestSource for TraceSource {
     fn summary(&self) -> SourceSummary {
         let mut summary = self.rows.summary();
         summary.notes.extend(self.reorder.notes().chain(self.placement.notes.iter().cloned()));
-        let Placement { spilled, folded, .. } = self.placement;
+        let Placement { spilled, folded, split_trims, .. } = self.placement;
+        if split_trims > 0 {
+            summary
+                .notes
+                .push(format!("Split {split_trims} trims of 4 GiB or more into pieces of up to 3 GiB."));
+        }
         if spilled > 0 {
             summary.notes.push(format!(
                 "{spilled} requests are larger than their device's range, and run into the next."
@@ -114,22 +128,36 @@ impl Placement {
             ranges,
             folded: 0,
             spilled: 0,
+            split_trims: 0,
             notes,
         })
     }
 
+    /// The request in the drive's addresses, and its size.
     #[inline(always)]
-    fn place(&mut self, row: &Row) -> Result<Request> {
+    fn place(&mut self, row: &Row) -> Result<(Request, u64)> {
         let range = match self.ranges.get(row.device as usize) {
             Some(&range) if range.bytes > 0 => range,
             _ => self.add_late_devices(row)?,
         };
-        let mut request = row.request;
+        let (mut request, mut bytes) = (row.request, row.bytes);
         if u64::from(request.bytes) > range.bytes && request.kind != RequestKind::Trim {
             self.spill(request.bytes.into())?;
         }
-        self.folded += u64::from(range.place(&mut request, self.capacity));
-        Ok(request)
+        self.folded += u64::from(range.place(&mut request, &mut bytes, self.capacity));
+        Ok((request, bytes))
+    }
+
+    #[cold]
+    fn split(&mut self, trim: Request, mut left: u64) -> impl Iterator<Item = Request> + use<> {
+        self.split_trims += 1;
+        let (mut offset, capacity) = (trim.offset, self.capacity);
+        std::iter::from_fn(move || {
+            let bytes = left.min(TRIM_PIECE - offset % TRIM_PIECE).min(capacity - offset);
+            let piece = Request { offset, bytes: bytes as u32, ..trim };
+            (offset, left) = ((offset + bytes) % capacity, left - bytes);
+            (bytes > 0).then_some(piece)
+        })
     }
 
     #[cold]

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use super::format::{Parser, Row, Sink, no_request};
+use super::format::{self, Parser, Row, Sink, no_request};
 use super::input::{self, Passes};
 use super::lines::Lines;
-use super::{ReadOptions, SourceSummary};
+use super::{BATCH, ReadOptions, SourceSummary, spool};
 use crate::base::error::{Error, Result};
 
 /// The `--device` that keeps every device.
@@ -14,7 +14,7 @@ pub(super) const ALL_DEVICES: &str = "all";
 pub(super) struct Rows {
     pub lines: Lines,
     name: String,
-    parser: Parser,
+    parser: Box<dyn Parser>,
     sink: Sink,
     wanted: Option<String>,
     /// For each device so far, whether it is wanted.
@@ -25,8 +25,11 @@ pub(super) struct Rows {
 
 impl Rows {
     pub fn open(path: &Path, options: &ReadOptions, passes: Passes) -> Result<Self> {
-        let lines = Lines::open(path, passes)?;
-        let parser = Parser::detect(&lines, options)?;
+        let lines = Lines::open(path, Passes::Many)?;
+        let parser = format::detect(path, &lines, options)?;
+        if passes == Passes::One && !parser.reads_ahead() {
+            spool::stop_copying(path);
+        }
         let wanted = options.device.clone().filter(|name| name != ALL_DEVICES);
         let (name, sink) = (input::name(path), Sink::default());
         Ok(Self { lines, name, parser, sink, wanted, kept: Vec::new(), given: 0, left_out: 0 })
@@ -36,7 +39,7 @@ impl Rows {
     pub fn advance(&mut self) -> Result<bool> {
         loop {
             self.sink.rows.clear();
-            self.parser.fill(&mut self.lines, &mut self.sink)?;
+            self.fill().map_err(|error| error.at_line(&self.lines.place, self.sink.line))?;
             if self.sink.rows.is_empty() {
                 return if self.given == 0 { Err(self.nothing_found()) } else { Ok(false) };
             }
@@ -48,13 +51,18 @@ impl Rows {
         }
     }
 
+    fn fill(&mut self) -> Result<()> {
+        while self.sink.rows.len() < BATCH && self.parser.advance(&mut self.lines, &mut self.sink)? {}
+        Ok(())
+    }
+
     pub fn batch(&self) -> &[Row] {
         &self.sink.rows
     }
 
     pub fn summary(&self) -> SourceSummary {
-        let mut notes = vec![self.parser.describe()];
-        notes.extend(self.sink.notes());
+        let mut notes = vec![format!("Read as {}: {}.", self.parser.format(), self.parser.describe())];
+        notes.extend(self.sink.notes().chain(self.parser.notes()));
         if self.left_out > 0 {
             notes.push(format!("Left out {} requests of other devices.", self.left_out));
         }
@@ -77,8 +85,8 @@ impl Rows {
 
     fn nothing_found(&self) -> Error {
         let Some(wanted) = self.wanted.as_ref().filter(|_| self.left_out > 0) else {
-            let error = no_request().at_line(&self.lines.place, self.lines.number);
-            let notes: Vec<String> = self.sink.notes().collect();
+            let error = no_request().at_line(&self.lines.place, self.lines.number.max(1));
+            let notes: Vec<String> = self.sink.notes().chain(self.parser.notes()).collect();
             return if notes.is_empty() {
                 error
             } else {

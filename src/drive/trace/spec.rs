@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::format::{Format, TimeUnit};
+use super::format::{self, ReadOptions};
 use super::reader::TraceSource;
 use super::replay::Replay;
 use super::workload::{Generator, Pattern, WorkloadOptions};
 use super::{RequestSource, input};
 use crate::base::error::{Error, Result};
-use crate::base::quantity::{Share, name_or_number};
+use crate::base::quantity::Share;
 
 /// A trace or a synthetic workload that can be opened any number of times.
 ///
@@ -51,24 +51,6 @@ pub struct SourceSpec {
     shape: WorkloadOptions,
 }
 
-/// How to read a trace.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, clap::Args)]
-#[command(about = None, long_about = None)]
-pub(crate) struct ReadOptions {
-    /// The trace's format [default: detected]
-    #[arg(long, ignore_case = true, help_heading = "Trace options")]
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub format: Option<Format>,
-    /// The unit of the trace's times [default: the format's]
-    #[arg(long, value_name = "UNIT", ignore_case = true, help_heading = "Trace options")]
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub time_unit: Option<TimeUnit>,
-    /// Keep one device of a mixed trace; `all` finds every device before the run
-    #[arg(long, value_name = "NAME", help_heading = "Trace options")]
-    #[serde(default, deserialize_with = "name_or_number", skip_serializing_if = "Option::is_none")]
-    pub device: Option<String>,
-}
-
 enum Origin<'a> {
     Trace(&'a Path),
     Workload(Pattern),
@@ -87,6 +69,11 @@ impl SourceSpec {
     /// The trace's path, unless this is a workload.
     pub fn trace(&self) -> Option<&Path> {
         self.trace.as_deref()
+    }
+
+    /// Every file that the requests come from: blktrace writes one for each CPU.
+    pub(crate) fn files(&self) -> Vec<PathBuf> {
+        self.trace().map_or(Vec::new(), format::files)
     }
 
     /// The same options, for this file.

@@ -16,6 +16,8 @@ struct Spool {
     pipe: Pipe,
     copy: File,
     copied: u64,
+    /// No reader will come after the one that is open.
+    is_last_reading: bool,
     /// Why the copy has a gap, which every later reader must hear.
     lost: Option<String>,
 }
@@ -31,10 +33,17 @@ impl SpoolReader {
         let mut spools = SPOOLS.lock().unwrap_or_else(PoisonError::into_inner);
         if !spools.contains_key(path) {
             let copy = tempfile::tempfile().map_err(|cause| io::Error::other(cannot_copy(&cause)))?;
-            let spool = Spool { pipe: open_pipe()?, copy, copied: 0, lost: None };
+            let spool = Spool { pipe: open_pipe()?, copy, copied: 0, is_last_reading: false, lost: None };
             spools.insert(path.into(), Arc::new(Mutex::new(spool)));
         }
         Ok(Self { spool: spools[path].clone(), position: 0 })
+    }
+}
+
+/// Spares the disk, where the one reader of `path` that is open is the last.
+pub(super) fn stop_copying(path: &Path) {
+    if let Some(spool) = SPOOLS.lock().unwrap_or_else(PoisonError::into_inner).remove(path) {
+        spool.lock().unwrap_or_else(PoisonError::into_inner).is_last_reading = true;
     }
 }
 
@@ -51,6 +60,9 @@ impl Spool {
             return self.copy.read_at(buffer, position);
         }
         let count = self.pipe.read(buffer)?;
+        if self.is_last_reading {
+            return Ok(count);
+        }
         if let Err(cause) = self.copy.write_all_at(&buffer[..count], self.copied) {
             return Err(io::Error::other(self.lost.insert(cannot_copy(&cause)).clone()));
         }

@@ -87,8 +87,10 @@ impl Store {
         let program = hash_of(&std::env::current_exe().unwrap_or_default());
         let mut traces = BTreeMap::new();
         let points = plan.points.iter().map(|point| {
-            let trace =
-                point.source.trace().map(|path| traces.entry(path).or_insert_with(|| hash_of(path)).clone());
+            let files = point.source.files().into_iter();
+            let trace = Vec::from_iter(
+                files.map(|path| traces.entry(path).or_insert_with_key(|path| hash_of(path)).clone()),
+            );
             let inputs = format!("{} {program} {trace:?} {}", crate::bench::rtl::rtl_hash(), point.inputs());
             (point.labels.clone(), output::short_hex(Sha256::new_with_prefix(inputs)))
         });

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::drive::trace::lines::quoted_length;
+
 /// What stands between fields. A space stands for any run of spaces and tabs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Separator(u8);
@@ -34,12 +36,13 @@ impl Separator {
     #[inline]
     fn field_length(self, text: &[u8]) -> usize {
         let other = if self == Self::SPACES { b'\t' } else { self.0 };
-        let mut quoted = false;
-        let ends = |&byte: &u8| {
-            quoted ^= byte == b'"';
-            (byte == self.0 || byte == other) && !quoted
-        };
-        text.iter().position(ends).unwrap_or(text.len())
+        let end =
+            |text: &[u8]| text.iter().position(|&byte| byte == self.0 || byte == other).unwrap_or(text.len());
+        // Only a quote that starts the field holds separators: the one in `3.5" disk` does not.
+        let start =
+            text.iter().take_while(|&&byte| byte == b'=' || (byte == b' ' && self != Self::SPACES)).count();
+        let quoted = quoted_length(&text[start..]).map_or(0, |length| start + length);
+        quoted + end(&text[quoted..])
     }
 }
 
@@ -61,6 +64,21 @@ fn bare(line: &[u8], Range { mut start, mut end }: Range<usize>) -> Range<usize>
 /// The words of a line whose layout is a tool's own.
 pub(super) fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
     line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
+}
+
+/// The first word of `text`, and what follows it.
+pub(super) fn first_word(text: &[u8]) -> (&[u8], &[u8]) {
+    let text = text.trim_ascii_start();
+    let (word, rest) = text.split_at(text.iter().position(u8::is_ascii_whitespace).unwrap_or(text.len()));
+    (word, rest.trim_ascii_start())
+}
+
+/// What comes before the last word of `text`, and that word.
+pub(super) fn last_word(text: &[u8]) -> (&[u8], &[u8]) {
+    let text = text.trim_ascii();
+    let (rest, word) =
+        text.split_at(text.iter().rposition(u8::is_ascii_whitespace).map_or(0, |space| space + 1));
+    (rest.trim_ascii_end(), word)
 }
 
 pub(super) fn is_one_of(field: &[u8], names: &[&str]) -> bool {

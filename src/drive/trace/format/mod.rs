@@ -1,166 +1,122 @@
-//! Trace formats: detects one, and parses its lines.
+//! Trace formats. A new one is a module with a [`Reader`], and a line in [`READERS`].
 
-mod blkparse;
-mod detect;
+mod biosnoop;
 mod fields;
 mod fio;
-mod five_columns;
-mod header;
-mod layout;
+mod kernel;
 mod number;
+mod options;
+mod runs;
+mod rwbs;
 mod sink;
 mod table;
 
-use std::fmt;
+use std::path::Path;
 
-use clap::ValueEnum;
-use serde::{Deserialize, Serialize};
-
-use blkparse::Blkparse;
-use fio::Fio;
+pub(crate) use options::ReadOptions;
+use options::TimeUnit;
 pub(super) use sink::{Row, Sink};
-use table::Table;
 
+pub(super) use self::kernel::blktrace::files;
 use super::lines::Lines;
 use super::write::SYNTHETIC_LABEL;
-use super::{BATCH, ReadOptions};
 use crate::base::error::{Error, Result};
+
+/// Each is tried in turn. Tables come last, as they have no mark of their own.
+const READERS: &[Reader] = &[
+    kernel::blktrace::READER,
+    fio::READER,
+    kernel::blkparse::READER,
+    kernel::ftrace::READER,
+    biosnoop::READER,
+    table::READER,
+];
 
 const UNTIMED: &str = "no times (all requests arrive at once; consider --queue-depth)";
 
-/// The layout of a trace file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Format {
-    Msr,
-    Systor,
-    Spc,
-    #[value(aliases = ["disksim", "ssdsim", "mqsim"])]
-    Ascii,
-    Tencent,
-    Alibaba,
-    Cloudphysics,
-    Blkparse,
-    Fio,
-    Csv,
+struct Reader {
+    /// The values of `--format` that it serves.
+    names: &'static [&'static str],
+    /// A parser, if the trace starts as one of these formats does.
+    detect: fn(&Start) -> Result<Option<Box<dyn Parser>>>,
 }
 
-/// The unit of a trace's time column.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum TimeUnit {
-    S,
-    Ms,
-    #[value(alias = "µs")]
-    Us,
-    #[value(name = "100ns")]
-    #[serde(rename = "100ns")]
-    Ticks,
-    Ns,
+/// Reads the requests of one trace.
+pub(super) trait Parser {
+    /// The format's name in results.
+    fn format(&self) -> &'static str;
+
+    /// The units that were assumed.
+    fn describe(&self) -> String;
+
+    /// Takes a line or more into `sink`. False once the trace has ended.
+    fn advance(&mut self, lines: &mut Lines, sink: &mut Sink) -> Result<bool>;
+
+    /// What the user should know beside the lines that `sink` counts.
+    fn notes(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// Whether it opens the trace a second time, so that a pipe must be kept.
+    fn reads_ahead(&self) -> bool {
+        false
+    }
 }
 
-impl TimeUnit {
-    #[inline]
-    fn nanos(self) -> u64 {
-        match self {
-            Self::S => 1_000_000_000,
-            Self::Ms => 1_000_000,
-            Self::Us => 1_000,
-            Self::Ticks => 100,
-            Self::Ns => 1,
+/// What a format is recognised by.
+struct Start<'a> {
+    path: &'a Path,
+    lines: &'a Lines,
+    options: &'a ReadOptions,
+    sample: Result<Vec<&'a [u8]>>,
+}
+
+impl Start<'_> {
+    /// The first lines, of which one at least is neither blank nor a comment.
+    fn text(&self) -> Result<&[&[u8]]> {
+        match &self.sample {
+            Ok(sample) if sample.iter().any(|line| has_content(line)) => Ok(sample),
+            Ok(_) => Err(no_request().at_line(&self.lines.place, 1)),
+            Err(error) => Err(error.clone()),
         }
     }
 }
 
-fn write_flag_value(value: &impl ValueEnum, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    value.to_possible_value().map_or(Ok(()), |value| f.write_str(value.get_name()))
-}
-
-impl fmt::Display for Format {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write_flag_value(self, f)
-    }
-}
-
-impl fmt::Display for TimeUnit {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write_flag_value(self, f)
-    }
-}
-
-pub(super) enum Parser {
-    Table(Format, Box<Table>),
-    Blkparse(Blkparse),
-    Fio(Fio),
-}
-
-impl Parser {
-    pub fn detect(lines: &Lines, options: &ReadOptions) -> Result<Self> {
-        let sample = lines.sample()?;
-        let Some(first) = sample.iter().position(|line| !is_comment(line) && !line.trim_ascii().is_empty())
-        else {
-            return Err(no_request().at_line(&lines.place, 1));
-        };
-        let allowed = |format| options.format.is_none_or(|given| given == format);
-        let fio = || Fio::detect(&sample, options.time_unit).filter(|_| allowed(Format::Fio)).map(Self::Fio);
-        let blkparse = || {
-            Blkparse::detect(&sample, options.time_unit)
-                .filter(|_| allowed(Format::Blkparse))
-                .map(Self::Blkparse)
-        };
-        match (fio().or_else(blkparse), options.format) {
-            (Some(parser), _) => Ok(parser),
-            (None, Some(format @ (Format::Fio | Format::Blkparse))) => {
-                Err(Error::input(format!("this does not start as {format}'s output does"))
-                    .at_line(&lines.place, first as u64 + 1)
-                    .mend("leave out --format"))
-            }
-            (None, _) => detect::table(&sample, options, &lines.place)
-                .map(|(format, table)| Self::Table(format, Box::new(table))),
+pub(super) fn detect(path: &Path, lines: &Lines, options: &ReadOptions) -> Result<Box<dyn Parser>> {
+    let start = Start { path, lines, options, sample: lines.sample() };
+    let given = options.format();
+    for reader in READERS.iter().filter(|reader| given.is_none_or(|name| reader.names.contains(&name))) {
+        if let Some(parser) = (reader.detect)(&start)? {
+            return Ok(parser);
         }
     }
+    let first = start.text()?.iter().position(|line| has_content(line)).unwrap_or(0);
+    Err(Error::input(format!("this does not start as {}'s output does", given.unwrap_or_default()))
+        .at_line(&lines.place, first as u64 + 1)
+        .mend("leave out --format"))
+}
 
-    pub fn format(&self) -> Format {
-        match self {
-            Self::Table(format, _) => *format,
-            Self::Blkparse(_) => Format::Blkparse,
-            Self::Fio(_) => Format::Fio,
-        }
+/// Hands the next line to `parse`, unless it is blank or a comment. False at the end of the text.
+#[inline]
+fn take_line(
+    lines: &mut Lines,
+    sink: &mut Sink,
+    parse: impl FnOnce(&[u8], &mut Sink) -> Result<()>,
+) -> Result<bool> {
+    let number = lines.number + 1;
+    let Some(line) = lines.next()? else { return Ok(false) };
+    sink.line = number;
+    match line {
+        _ if line.trim_ascii().is_empty() => {}
+        _ if line == SYNTHETIC_LABEL.as_bytes() => sink.synthetic = true,
+        _ if is_comment(line) => sink.pass_over("comments"),
+        _ => parse(line, sink)?,
     }
+    Ok(true)
+}
 
-    /// The format and the units that were assumed, as a sentence.
-    pub fn describe(&self) -> String {
-        let details = match self {
-            Self::Table(_, table) => table.layout.describe(),
-            Self::Blkparse(blkparse) => blkparse.describe(),
-            Self::Fio(fio) => fio.describe(),
-        };
-        format!("Read as {}: {details}.", self.format())
-    }
-
-    /// Parses lines until `sink` holds a batch of rows, or the text ends.
-    pub fn fill(&mut self, lines: &mut Lines, sink: &mut Sink) -> Result<()> {
-        self.fill_batch(lines, sink).map_err(|error| error.at_line(&lines.place, lines.number))
-    }
-
-    fn fill_batch(&mut self, lines: &mut Lines, sink: &mut Sink) -> Result<()> {
-        while sink.rows.len() < BATCH {
-            if let Self::Table(_, table) = self {
-                table.take_plain_rows(lines, sink)?;
-            }
-            sink.line = lines.number + 1;
-            let Some(line) = lines.next()? else { break };
-            match self {
-                _ if line.trim_ascii().is_empty() => {}
-                _ if line == SYNTHETIC_LABEL.as_bytes() => sink.synthetic = true,
-                _ if is_comment(line) => sink.pass_over("comments"),
-                Self::Table(_, table) => table.parse(line, sink)?,
-                Self::Blkparse(blkparse) => blkparse.parse(line, sink)?,
-                Self::Fio(fio) => fio.parse(line, sink)?,
-            }
-        }
-        Ok(())
-    }
+fn has_content(line: &[u8]) -> bool {
+    !is_comment(line) && !line.trim_ascii().is_empty()
 }
 
 /// A spreadsheet's `####` or `#VALUE!` in the first column is a damaged row, not a comment.

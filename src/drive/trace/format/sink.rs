@@ -6,7 +6,7 @@ use crate::base::error::{Error, Result};
 use crate::base::units::Nanos;
 use crate::drive::trace::{Bytes, MAX_REQUEST_BYTES, Request, RequestKind};
 
-const MAX_DEVICES: usize = 65_536;
+pub(super) const MAX_DEVICES: usize = 65_536;
 const MAX_OFFSET: u64 = 1 << 60;
 
 /// A request as its line gives it.
@@ -24,6 +24,8 @@ pub(super) struct Record {
 #[derive(Clone, Copy)]
 pub(in crate::drive::trace) struct Row {
     pub request: Request,
+    /// The request's own size, but for a trim that is too large for it.
+    pub bytes: u64,
     pub device: u32,
     pub line: u64,
 }
@@ -53,13 +55,14 @@ impl Sink {
             self.pass_over("requests of no bytes");
             return Ok(());
         }
-        let largest = if kind == RequestKind::Trim { u32::MAX.into() } else { MAX_REQUEST_BYTES };
+        let largest = if kind == RequestKind::Trim { MAX_OFFSET } else { MAX_REQUEST_BYTES };
         if bytes > largest || offset > MAX_OFFSET {
             return Err(past_limit(offset, bytes, largest));
         }
         let sync = sync && kind == RequestKind::Write;
-        let request = Request { arrival: Nanos(time), offset, bytes: bytes as u32, kind, sync };
-        self.rows.push(Row { request, device, line: self.line });
+        let request =
+            Request { arrival: Nanos(time), offset, bytes: bytes.min(u32::MAX.into()) as u32, kind, sync };
+        self.rows.push(Row { request, bytes, device, line: self.line });
         Ok(())
     }
 
@@ -93,6 +96,11 @@ fn past_limit(offset: u64, bytes: u64, largest: u64) -> Error {
         .mend("mend or remove the line; if bytes are misread as sectors, give --format or a header")
 }
 
+pub(super) fn too_many_devices() -> Error {
+    Error::input(format!("the trace has more than {MAX_DEVICES} devices"))
+        .mend("if the columns are misread, give --format")
+}
+
 /// Numbers a trace's devices in order of first appearance.
 #[derive(Default)]
 pub(in crate::drive::trace) struct Devices {
@@ -118,8 +126,7 @@ impl Devices {
         if let Some(&id) = self.ids.get(name) {
             return Ok(id);
         } else if self.names.len() == MAX_DEVICES {
-            return Err(Error::input(format!("the trace has more than {MAX_DEVICES} devices"))
-                .mend("if the columns are misread, give --format"));
+            return Err(too_many_devices());
         }
         let id = self.names.len() as u32;
         self.names.push(String::from_utf8_lossy(name).replace(char::is_control, " "));

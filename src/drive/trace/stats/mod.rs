@@ -114,7 +114,7 @@ impl TraceStats {
 
 impl Tally {
     fn add(&mut self, row: &Row) {
-        let (stats, request, bytes) = (&mut self.stats, row.request, u64::from(row.request.bytes));
+        let (stats, request, bytes) = (&mut self.stats, row.request, row.bytes);
         *self.requests.entry(row.device).or_default() += 1;
         let (count, volume, direction) = match request.kind {
             RequestKind::Read => (&mut stats.reads, &mut stats.bytes_read, Some(&mut self.reads)),
@@ -123,7 +123,7 @@ impl Tally {
             RequestKind::Flush => return stats.flushes += 1,
         };
         *count += 1;
-        *volume += bytes;
+        *volume = volume.saturating_add(bytes);
         let Some(direction) = direction else { return };
         direction.footprint.add(row);
         *direction.sizes.entry(bytes.next_power_of_two()).or_default() += 1;

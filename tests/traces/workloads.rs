@@ -1,12 +1,11 @@
 //! Synthetic workloads, through `wordline trace generate`.
 
-mod common;
-
 use std::collections::HashMap;
 
-use common::{Sandbox, wordline};
 use serde_json::Value;
 use wordline::trace::SourceSpec;
+
+use crate::common::{Sandbox, wordline};
 
 fn generate(options: &str) -> String {
     wordline(&format!("trace generate --workload {options}")).ok()

@@ -1,6 +1,10 @@
 //! Trace readers, through `wordline trace`. `generate` prints the very requests that a drive would get.
 
+#[path = "../common/mod.rs"]
 mod common;
+mod guesses;
+mod tools;
+mod workloads;
 
 use std::io::Write;
 
@@ -343,7 +347,7 @@ fn real_traces_give_their_expected_counts() {
                 row[0]
             );
         }
-        assert_eq!(recorded["duration_s"], folded["duration_s"]);
+        assert_eq!(recorded["duration_s"].as_f64().unwrap(), folded["duration_s"]);
         assert_eq!(folded["reordered"], 0);
     }
 }
