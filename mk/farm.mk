@@ -3,27 +3,48 @@ SBATCH ?= sbatch
 SHARDS ?= 8
 FARM ?= farm
 
-# $(call array,FOLDER,COMMAND) runs COMMAND once for each shard, with the shard's number in $$n. A shard that
-# fails is left for the merge to report.
-array = mkdir -p '$(1)' && rm -f '$(1)'/shard-* && \
-  { $(SBATCH) --wait --quiet --job-name wordline --array 1-$(SHARDS) --output '$(1)/shard-%a.log' \
-      --wrap 'n=$$SLURM_ARRAY_TASK_ID; $(subst ','\'',$(2)) --shard $$n/$(SHARDS)' || \
-    echo 'note: not every job ended well; see $(1)/shard-*.log' >&2; }
+farm-quote = '$(subst ','\'',$(1))'
+farm-out = $(call farm-quote,$(FARM_OUT))
 
-# $(call farm-verify,FOLDER,PROGRAM,FLAGS)
-farm-verify = $(call array,$(1),$(2) verify $(3) $(ARGS) --json > '$(1)'/shard-$$n.json) && \
-  $(2) merge $$(find '$(1)' -name 'shard-*.json' -size +0 | sort) --junit '$(1)/junit.xml'
+# $(call farm-array,COMMAND) runs COMMAND once for each shard, with the shard's number in $$n. It fails unless every
+# job came to a verdict, which is a status up to 2: a check that failed is left for the merge to report.
+farm-job = n=$$SLURM_ARRAY_TASK_ID; $(1); status=$$?; [ $$status -gt 2 ] || : > $(farm-out)/shard-$$n.done; exit $$status
+farm-array = $(SBATCH) --wait --quiet --job-name wordline --array 1-$(SHARDS) \
+    --output $(subst %,%%,$(farm-out))/shard-%a.log --wrap $(call farm-quote,$(farm-job)); \
+  lost=; for n in $$(seq $(SHARDS)); do [ -e $(farm-out)/shard-$$n.done ] || lost="$$lost $$n"; done; \
+  [ -z "$$lost" ] || { echo "error: missing shards:$$lost; their jobs did not run to the end" >&2; $(farm-logs); }
+farm-logs = tail -n 5 $(farm-out)/shard-*.log >&2 2> /dev/null; exit 1
+
+# $(call farm-verify,PROGRAM,FLAGS)
+define farm-verify
+$(call farm-array,$(1) verify $(2) $(ARGS) --shard $$n/$(SHARDS) --json > $(farm-out)/shard-$$n.json)
+@for part in $(farm-out)/shard-*.json; do [ -s "$$part" ] || { $(farm-logs); }; done
+$(1) merge $(farm-out)/shard-*.json --junit $(farm-out)/junit.xml
+endef
+
+farm-plan = $(WORDLINE) sweep $(call farm-quote,$(PLAN)) --out $(farm-out) \
+  $(if $(TRACES),--traces $(call farm-quote,$(TRACES))) $(ARGS)
 
 .PHONY: farm-regress farm-coverage farm-sweep
 
-farm-regress: build ## run the regression as a Slurm job array of SHARDS jobs, and merge it
-	$(call farm-verify,$(FARM)/regress,$(WORDLINE))
+# This comes before the build, so that no failure leaves the last run's results to pass for this one's. A sweep's
+# points stay: each is named by a hash of all that it depends on.
+farm-clear-%:
+	$(if $(filter sweep,$*),$(if $(PLAN),,$(error name a plan with PLAN=file)))
+	@mkdir -p $(farm-out) && cd $(farm-out) && \
+	  rm -f shard-* junit.xml manifest.json results.json results.csv summary.md
 
-farm-coverage: coverage-build ## the same for coverage
-	$(call farm-verify,$(FARM)/coverage,$(TARGET)/coverage/wordline,--coverage)
+farm-regress: FARM_OUT = $(FARM)/regress
+farm-regress: farm-clear-regress build ## run the regression as a Slurm job array of SHARDS jobs, and merge it
+	$(call farm-verify,$(WORDLINE))
 
-farm-sweep: OUT = $(FARM)/$(basename $(notdir $(PLAN)))
-farm-sweep: build ## the same for the sweep PLAN=file
-	$(if $(PLAN),,$(error name a plan with PLAN=file))
-	$(call array,$(OUT),$(WORDLINE) sweep '$(PLAN)' --out '$(OUT)' $(if $(TRACES),--traces '$(TRACES)') $(ARGS))
-	$(WORDLINE) merge '$(OUT)'
+farm-coverage: FARM_OUT = $(FARM)/coverage
+farm-coverage: farm-clear-coverage coverage-build ## the same for coverage
+	$(call farm-verify,$(TARGET)/coverage/wordline,--coverage)
+
+farm-sweep: OUT = $(FARM)/$(shell name=$$(basename $(call farm-quote,$(PLAN))); echo "$${name%.*}")
+farm-sweep: FARM_OUT = $(OUT)
+farm-sweep: farm-clear-sweep build ## the same for the sweep PLAN=file
+	$(farm-plan) --dry-run
+	$(call farm-array,$(farm-plan) --shard $$n/$(SHARDS))
+	$(WORDLINE) merge $(farm-out)

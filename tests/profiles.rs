@@ -18,6 +18,7 @@ fn a_shown_die_loads_as_its_preset_does() {
             sandbox.write("shown.toml", wordline(&format!("show {name} {flag}")).ok());
             let [file, preset] =
                 ["shown.toml", &name].map(|die| sandbox.run(&format!("timing --json --die {die}")).json());
+            assert!(file["busy"].is_object());
             assert_eq!(file["busy"], preset["busy"], "{name} {flag}");
         }
     }
@@ -69,10 +70,24 @@ fn a_bad_profile_names_its_line_and_its_limit() {
         ("phases.read_sense_ns = [100, 200]", "a list of 3"),
         ("phases.program_loops = 9", "from 1 to 5"),
         ("layers = = 3", "TOML"),
+        ("layers = \"8\"", "drop the quotes"),
+        ("layers =\u{a0}8", "column 9 holds a no-break space"),
+        ("\u{200b}layers = 8", "an invisible character"),
+        ("preset = “tiny”", "curly quote"),
     ] {
         sandbox.write("mine.toml", format!("preset = \"tiny\"\n[die]\n{line}\n"));
         sandbox.run("timing --die mine.toml").fails(2, &["mine.toml:3", words]);
     }
+}
+
+#[test]
+fn a_version_may_be_quoted_and_a_huge_file_is_not_parsed() {
+    let load = |text: String| Sandbox::new().write("mine.toml", text).run("timing --die mine.toml");
+    for version in ["\"1\"", "1.0"] {
+        load(format!("version = {version} # “one”\u{a0}\npreset = 'tiny'\n")).ok();
+    }
+    load("version = 'one'\npreset = 'tiny'\n".into()).fails(2, &["mine.toml:1", "write `version = 1`"]);
+    load(format!("a = [{}]", "1,".repeat(1 << 20))).fails(2, &["mine.toml", "over 1 MiB"]);
 }
 
 #[test]

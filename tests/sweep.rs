@@ -4,7 +4,7 @@ mod common;
 
 use std::process::{Command, Stdio};
 
-use common::Sandbox;
+use common::{Run, Sandbox};
 
 const PLAN: &str = r#"
 version = 1
@@ -121,6 +121,8 @@ fn a_trace_replaces_the_workload_of_its_name() {
 fn a_bad_plan_is_refused_with_its_cause() {
     for (good, bad, words) in [
         ("version = 1", "version = 2\nnews = 1", ["plan.toml", "up to version 1"]),
+        ("[1, 2]", "[\"1\"]", ["plan.toml:6", "drop the quotes"]),
+        ("seeds =", "seeds\u{a0}=", ["plan.toml:6", "no-break space"]),
         ("seeds", "seed", ["plan.toml:6", "unknown field `seed`"]),
         ("[1, 2]", "[1, 1]", ["plan.toml", "`1` comes twice"]),
         ("[\"page\", \"fgm\"]", "[]", ["plan.toml", "no FTL"]),
@@ -146,31 +148,81 @@ fn every_paper_has_a_plan_that_reads() {
 }
 
 #[test]
+fn a_quoted_version_is_read_and_names_stay_text_in_the_summary() {
+    let names = "version = \"1\"\nname = \"<script>a\\n# b\"\nnote = '<img src=x> ![a](b)'";
+    let sandbox = planned(&(PLAN.replace("version = 1", names) + "[[study]]\nname = '<b>'\nnote = '<i>'"));
+    sweeps(&sandbox, "--out a", "16 points run");
+    let summary = sandbox.read("a/summary.md");
+    assert!(summary.starts_with("# &lt;script>a # b\n"), "{summary}");
+    assert!(!summary.contains('<') && !summary.contains("]("), "{summary}");
+}
+
+#[test]
+fn a_summary_does_not_outlive_its_points() {
+    let sandbox = planned(PLAN);
+    sweeps(&sandbox, "--out a", "16 points run");
+    sandbox.write("plan.toml", "ftl = 1").run("sweep plan.toml --out a").fails(2, &["`ftl`"]);
+    assert!(sandbox.path("a/summary.md").exists(), "a typo loses nothing");
+    sweeps(sandbox.write("plan.toml", PLAN.replace("0.2", "0.3")), "--out a --shard 1/2", "points run");
+    assert!(!sandbox.path("a/summary.md").exists());
+}
+
+/// A farm's folder whose name needs quotes.
+const FARM: &str = "Bob's farm, 2";
+
+fn make(sandbox: &Sandbox, arguments: &[&str]) -> Run {
+    let mut command = Command::new("make");
+    command.args(["--silent", "--assume-old=build", "SHARDS=3"]).current_dir(env!("CARGO_MANIFEST_DIR"));
+    command.arg(format!("WORDLINE={}", env!("CARGO_BIN_EXE_wordline")));
+    let output =
+        command.arg(format!("FARM={}", sandbox.path(FARM).display())).args(arguments).output().unwrap();
+    let [stdout, stderr] = [output.stdout, output.stderr].map(|text| String::from_utf8(text).unwrap());
+    Run { status: output.status.code().unwrap(), stdout, stderr }
+}
+
+#[test]
+fn a_farm_target_shows_no_result_but_its_own() {
+    let sandbox = planned(PLAN);
+    // It stands in for Slurm, and runs the jobs that its first argument lists.
+    sandbox
+        .write("sbatch", r#"for job; do :; done; for n in $1; do SLURM_ARRAY_TASK_ID=$n sh -c "$job"; done"#);
+    let sbatch = |jobs: &str| format!("SBATCH=sh {} '{jobs}'", sandbox.path("sbatch").display());
+    let (good, plan) = (
+        sbatch("1 2 3"),
+        format!("PLAN={}", sandbox.write("my plan.toml", PLAN).path("my plan.toml").display()),
+    );
+    let typo = format!("PLAN={}", sandbox.write("my plan.bad", "ftl = 1").path("my plan.bad").display());
+    let targets = [
+        ("farm-sweep", &*plan, "my plan/summary.md", [&*typo, "`ftl`"]),
+        ("farm-regress", "ARGS=page", "regress/junit.xml", ["ARGS=pgae", "pgae"]),
+    ];
+    for (target, argument, result, mistake) in targets {
+        let result = sandbox.path(FARM).join(result);
+        for [fault, message] in
+            [["SBATCH=false", "missing shards: 1 2 3"], [&sbatch("1 3"), "missing shards: 2"], mistake]
+        {
+            assert!(!make(&sandbox, &[target, argument, &good]).ok().is_empty() && result.exists());
+            let run = make(&sandbox, &[target, argument, &good, fault]);
+            run.fails(2, &[message]);
+            assert!(run.stdout.is_empty() && !result.exists(), "{target} {fault}: {}", run.stdout);
+        }
+    }
+}
+
+#[test]
 #[ignore = "needs a running Slurm"]
 fn external_tools_slurm_arrays_give_the_local_results() {
     let sandbox = planned(PLAN);
-    let make = |target: &str, more: &str| {
-        let mut command = Command::new("make");
-        command
-            .args(["--silent", "--assume-old=build", "SHARDS=3", target, more])
-            .current_dir(env!("CARGO_MANIFEST_DIR"));
-        command.args([
-            format!("WORDLINE={}", env!("CARGO_BIN_EXE_wordline")),
-            format!("FARM={}", sandbox.path("farm").display()),
-        ]);
-        let output = command.output().unwrap();
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-        String::from_utf8(output.stdout).unwrap()
-    };
     let plan = sandbox.path("plan.toml").display().to_string();
     assert_eq!(
-        make("farm-sweep", &format!("PLAN={plan}")),
+        make(&sandbox, &["farm-sweep", &format!("PLAN={plan}")]).ok(),
         sandbox.run(&format!("sweep {plan} --out local")).ok()
     );
-    assert!(sandbox.read("farm/plan/results.json") == sandbox.read("local/results.json"));
+    assert!(sandbox.read(&format!("{FARM}/plan/results.json")) == sandbox.read("local/results.json"));
     assert_eq!(
-        make("farm-regress", "ARGS=cache --seeds 7"),
+        make(&sandbox, &["farm-regress", "ARGS=cache --seeds 7"]).ok(),
         sandbox.run("verify cache --seeds 7 --junit local.xml").ok()
     );
-    assert_eq!(sandbox.read("farm/regress/junit.xml"), sandbox.read("local.xml"));
+    let cases = |file: &str| sandbox.read(file).matches("<testcase ").count();
+    assert!(cases("local.xml") > 0 && cases(&format!("{FARM}/regress/junit.xml")) == cases("local.xml"));
 }

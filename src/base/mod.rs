@@ -9,4 +9,5 @@ pub(crate) mod port;
 pub(crate) mod quantity;
 pub(crate) mod shard;
 pub(crate) mod text;
+pub(crate) mod toml_text;
 pub mod units;

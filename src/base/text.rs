@@ -7,16 +7,19 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::base::error::{Error, Result};
 
-const MAX_BYTES: u64 = 64 << 20;
-
-/// The text of a profile, script or plan, with `\n` line ends and no byte-order mark.
+/// The text of a script or a result, with `\n` line ends and no byte-order mark.
 pub fn read(path: &Path) -> Result<String> {
+    read_up_to(path, 64)
+}
+
+/// The same with a limit of its own. TOML needs a low one: its parser takes fifty times a file's size.
+pub fn read_up_to(path: &Path, mebibytes: u64) -> Result<String> {
     let mut bytes = Vec::new();
     std::fs::File::open(path)
-        .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
+        .and_then(|file| file.take((mebibytes << 20) + 1).read_to_end(&mut bytes))
         .map_err(|cause| Error::file(path, "read", &cause))?;
-    if bytes.len() as u64 > MAX_BYTES {
-        let error = Error::input(format!("the file is over {} MiB", MAX_BYTES >> 20));
+    if bytes.len() as u64 > mebibytes << 20 {
+        let error = Error::input(format!("the file is over {mebibytes} MiB"));
         return Err(error.at(path.display()).mend("check that this is the file you meant"));
     }
     let (text, encoding, _) = encoding_of(&bytes).decode(&bytes);

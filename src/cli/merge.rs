@@ -28,18 +28,17 @@ pub fn run(args: &Args) -> Result<()> {
         if args.outputs.junit.is_some() {
             return misplaced("--junit", "a regression");
         }
+        let folder = args.out.as_ref().unwrap_or(&args.parts[0]);
         let stores = args.parts.iter().map(|folder| Store::open(folder)).collect::<Result<Vec<_>>>()?;
-        return super::sweep::deliver(
-            &Results::gather(&stores)?,
-            args.out.as_ref().unwrap_or(&args.parts[0]),
-            args.outputs.json,
-        );
+        Results::clear(folder)?;
+        return super::sweep::deliver(&Results::gather(&stores)?, folder, args.outputs.json);
     }
     if args.out.is_some() {
         return misplaced("--out", "a sweep");
     }
     if let Some(path) = &args.outputs.junit {
         super::common::refuse_overwrite(path, args.parts.iter().map(PathBuf::as_path))?;
+        output::remove_stale(path)?;
     }
     let read =
         |path: &PathBuf| Ok((output::read_json(path, "wordline verify --json")?, path.display().to_string()));

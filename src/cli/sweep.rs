@@ -39,6 +39,9 @@ pub struct Args {
     /// Look for traces here first. A trace with a workload's name replaces that workload
     #[arg(long, value_name = "DIR")]
     traces: Option<PathBuf>,
+    /// Read the plan and count its points, but run nothing
+    #[arg(long)]
+    dry_run: bool,
     #[command(flatten)]
     budget: BudgetArgs,
     /// Print one JSON document
@@ -48,9 +51,13 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let shard = args.shard.unwrap_or(Shard::WHOLE);
-    Results::clear(&args.out)?;
     let plan = Plan::read(&args.plan, args.traces.as_deref())?;
     plan.notes.iter().for_each(|text| note(format_args!("note: {text}")));
+    if args.dry_run {
+        note(format_args!("sweep: the plan has {} points", plan.points.len()));
+        return Ok(());
+    }
+    Results::clear(&args.out)?;
     let store = Store::create(&args.out, &plan, shard)?;
     let tally = store.run(&plan, &args.budget.budget())?;
     note(format_args!(

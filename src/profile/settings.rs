@@ -9,9 +9,12 @@ use toml::{Table, Value};
 
 use super::Kind;
 use crate::base::error::{Error, Result, choose_from};
+use crate::base::{text, toml_text};
 
 /// The profile format that this release writes. It reads this one and every earlier one.
-const VERSION: i64 = 1;
+const VERSION: u32 = 1;
+/// A profile with every key and its comment has under 10 KiB.
+const MAX_MEBIBYTES: u64 = 1;
 
 /// Untyped keys, from which the typed profiles are read.
 #[derive(Clone, Debug)]
@@ -31,7 +34,7 @@ impl Settings {
         let mut settings = match kind.text(name) {
             Some(text) => Self::parse(&format!("preset {name}"), text)?,
             None if Path::new(name).exists() || name.contains(['/', '.']) => {
-                Self::parse(name, &crate::base::text::read(Path::new(name))?)?
+                Self::parse(name, &text::read_up_to(Path::new(name), MAX_MEBIBYTES)?)?
             }
             None => return Err(unknown_preset(kind, name)),
         };
@@ -47,25 +50,16 @@ impl Settings {
     fn parse(name: &str, text: &str) -> Result<Self> {
         let line_ends: Vec<usize> = text.match_indices('\n').map(|(offset, _)| offset).collect();
         let place = |offset: usize| format!("{name}:{}", line_ends.partition_point(|&end| end < offset) + 1);
-        let refuse = |error: toml::de::Error| {
-            Error::input(error.message())
-                .at(place(error.span().map_or(0, |span| span.start)))
-                .mend("a profile is TOML; `wordline show tiny` prints one to start from")
-        };
+        let mend = "a profile is TOML; `wordline show tiny` prints one to start from";
+        let refuse = |error| toml_text::misread(name, text, &error, mend);
         let mut places = BTreeMap::new();
         record_places(DeTable::parse(text).map_err(refuse)?.get_ref(), "", &place, &mut places);
         Ok(Self { name: name.into(), table: text.parse().map_err(refuse)?, places })
     }
 
     fn check_version(&mut self) -> Result<()> {
-        match self.table.remove("version") {
-            None | Some(Value::Integer(1..=VERSION)) => Ok(()),
-            Some(other) => Err(self.refuse(
-                "version",
-                format!("is {other}, and this release reads profiles up to version {VERSION}"),
-                format!("use a later Wordline, or set `version = {VERSION}`"),
-            )),
-        }
+        toml_text::check_version(self.table.remove("version").as_ref(), VERSION, "profiles")
+            .map_err(|error| error.at(self.place_of("version")))
     }
 
     fn inherit(&mut self, kind: Kind) -> Result<()> {
@@ -146,12 +140,13 @@ impl Settings {
                 let mend = "add it, or start from a preset with `preset = \"name\"`";
                 self.refuse(missing.trim_start_matches('.'), "is missing", mend)
             } else {
+                let mend = toml_text::mend_for_quotes(message);
                 let message = message.replace("u32", "a whole number from 0 to 4294967295");
                 let message = message.replace("u64", "a whole number, 0 or more").replace("f64", "a number");
                 self.refuse(
                     &key,
                     format!("has an {message}"),
-                    "`wordline show` prints each key with an example",
+                    mend.unwrap_or("`wordline show` prints each key with an example"),
                 )
             }
         })

@@ -7,6 +7,7 @@ use toml::{Table, Value};
 
 use super::point::{Labels, Point};
 use crate::base::error::{Error, Result};
+use crate::base::{text, toml_text};
 use crate::drive::profile::DriveProfile;
 use crate::drive::trace::SourceSpec;
 use crate::profile::Kind;
@@ -14,13 +15,15 @@ use crate::study::report::metrics::USUAL;
 
 /// The plan format that this release writes. It reads this one and every earlier one.
 const VERSION: u32 = 1;
+const MAX_MEBIBYTES: u64 = 8;
+const MEND: &str = "docs/sweeps.md describes a plan";
 const MAX_POINTS: usize = 200_000;
 
 /// The top level of a plan, or one `[[study]]`, which takes what it leaves out from the top level.
 #[derive(Clone, Default, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 struct Keys {
-    version: Option<u32>,
+    version: Option<Value>,
     name: String,
     note: String,
     drives: Option<Vec<String>>,
@@ -86,7 +89,7 @@ fn assignments(table: &Table) -> Vec<String> {
 }
 
 fn refuse<T>(cause: impl Into<String>) -> Result<T> {
-    Err(Error::input(cause).mend("docs/sweeps.md describes a plan"))
+    Err(Error::input(cause).mend(MEND))
 }
 
 fn distinct<T: PartialEq + std::fmt::Display>(what: &str, names: &[T]) -> Result<()> {
@@ -99,22 +102,10 @@ fn distinct<T: PartialEq + std::fmt::Display>(what: &str, names: &[T]) -> Result
 
 impl Plan {
     pub fn read(path: &Path, traces: Option<&Path>) -> Result<Self> {
-        let text = crate::base::text::read(path)?;
-        let misread = |error: toml::de::Error| {
-            let line = text[..error.span().map_or(0, |span| span.start)].matches('\n').count() + 1;
-            Error::input(error.message())
-                .at_line(path.display(), line as u64)
-                .mend("docs/sweeps.md describes a plan")
-        };
-        let version = text.parse::<Table>().map_err(misread)?.remove("version");
-        if let Some(version) =
-            version.filter(|version| !(1..=VERSION.into()).contains(&version.as_integer().unwrap_or(0)))
-        {
-            let error = Error::input(format!(
-                "`version` is {version}, and this release reads plans up to version {VERSION}"
-            ));
-            return Err(error.at(path.display()).mend("use a later Wordline"));
-        }
+        let (name, text) = (path.display().to_string(), text::read_up_to(path, MAX_MEBIBYTES)?);
+        let misread = |error| toml_text::misread(&name, &text, &error, MEND);
+        toml_text::check_version(text.parse::<Table>().map_err(misread)?.get("version"), VERSION, "plans")
+            .map_err(|error| error.at(&name))?;
         let top: Keys = toml::from_str(&text).map_err(misread)?;
         let list = |folder: &Path| {
             folder

@@ -125,7 +125,7 @@ impl Results {
     }
 
     fn markdown(&self) -> String {
-        let name = if self.name.is_empty() { "Sweep" } else { &self.name };
+        let name = if self.name.is_empty() { "Sweep" } else { &self.name }.replace(char::is_control, " ");
         let mut text = format!(
             "# {name}\n\n{}RTL {}. {}\n",
             paragraphs([&self.note], "\n\n"),
@@ -135,11 +135,13 @@ impl Results {
         for study in &self.studies {
             let [means, each] =
                 [false, true].map(|by_source| summary::table(study, &self.of(study), by_source).markdown());
-            let name = if study.name.is_empty() { "Results" } else { &study.name };
+            let name =
+                if study.name.is_empty() { "Results" } else { &study.name }.replace(char::is_control, " ");
             text += &format!("\n## {name}\n\n{}{means}", paragraphs([&study.note], "\n\n"));
             text.extend((each != means).then(|| format!("\n{each}")));
         }
-        text
+        // Names and notes stay text: they open no tag, link or image.
+        text.replace('<', "&lt;").replace("](", "]\\(").replace("]:", "]\\:")
     }
 
     fn records(&self) -> Table {
