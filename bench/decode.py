@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Streams a synthetic VCD of 1 GB through `wordline decode`, and checks its peak memory."""
+"""Holds `wordline decode` to constant memory, and to the time in which `wellen` loads the same synthetic VCD."""
 
 import os
 import sys
@@ -7,12 +7,21 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
-from harness import Bench, measure, run_area
+from harness import Bench, cpu_ratio, measure, run_area
 
 PAGE_BYTES = 256
 # A round lasts 10**6 ns, so its number can stand in front of six fixed digits.
 TIME_DIGITS = 6
 PINS = {"c": "ce_n", "l": "cle", "a": "ale", "w": "we_n", "r": "re_n", "p": "wp_n", "y": "rb_n"}
+
+# wellen is Surfer's reader. `make bench` installs its Python binding, which adds only the interpreter's start.
+WELLEN = """
+import sys
+sys.path.insert(0, sys.argv[1])
+import pywellen
+waves = pywellen.Waveform(sys.argv[2], multi_threaded=False)
+assert all(len(pin.signal) > 0 for pin in waves.all_vars())
+"""
 
 
 @dataclass
@@ -96,6 +105,16 @@ def area(bench: Bench) -> None:
         sys.exit("decode: the listing is not what the capture holds")
     bench.show("decode, 1 GB: MB a CPU second", 1000 / cost.cpu_s)
     bench.at_most("decode, 1 GB: MiB", cost.peak_mib, 100)
+
+    file = bench.scratch / "file.vcd"
+    with file.open("wb") as writer:
+        writer.writelines(capture(2 * 10**8))
+    ratio = cpu_ratio(
+        lambda: measure([bench.binary, "decode", file, "--die", "tiny"], expected=1),
+        lambda: measure([sys.executable, "-c", WELLEN, os.environ["PYWELLEN"], file]),
+        pairs=5,
+    )
+    bench.at_most("decode, 200 MB: CPU time over wellen's load on one thread", ratio, 1)
 
 
 if __name__ == "__main__":

@@ -21,6 +21,7 @@ pub(crate) struct Span(pub u64);
 
 const SIZE_UNITS: [(&str, u32); 5] = [("TiB", 40), ("GiB", 30), ("MiB", 20), ("KiB", 10), ("B", 0)];
 const SECOND: u64 = 1_000_000_000;
+pub(crate) const ATTOSECONDS_IN_A_SECOND: u128 = 10_u128.pow(18);
 const TIME_UNITS: [(&str, u64); 7] = [
     ("d", 86_400 * SECOND),
     ("h", 3_600 * SECOND),
@@ -65,6 +66,20 @@ pub(crate) fn time(text: &str, bare_unit: &str) -> Option<Nanos> {
     let unit = if unit.is_empty() { bare_unit } else { &unit };
     let (_, size) = TIME_UNITS.into_iter().find(|known| known.0 == unit)?;
     scaled(number, size.into())?.try_into().ok().map(Nanos)
+}
+
+/// A time with its unit, which may be as small as `ps`, `fs` or `as`.
+pub(crate) fn attoseconds(text: &str) -> Option<u128> {
+    let (number, unit) = split(text);
+    let power = ["as", "fs", "ps", "ns", "us", "ms", "s"].iter().position(|&known| known == unit)?;
+    scaled(number, 1000_u128.pow(power as u32))
+}
+
+/// A rate such as `24 MHz`.
+pub(crate) fn hertz(text: &str) -> Option<u128> {
+    let (number, unit) = split(text);
+    let power = ["hz", "khz", "mhz", "ghz"].iter().position(|&known| known == unit)?;
+    scaled(number, 1000_u128.pow(power as u32))
 }
 
 impl FromStr for Bytes {

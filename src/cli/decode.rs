@@ -7,18 +7,18 @@ use serde_json::{Value, json};
 
 use super::common::{DieArgs, note};
 use crate::base::error::{Error, Result};
-use crate::bench::capture::{Capture, Listing, PinMap, Wiring, counted};
-use crate::die::protocol::{Monitor, Rule, Transaction, Violation};
+use crate::bench::capture::{Capture, Listing, PinMap, Tick, Wiring, counted};
+use crate::die::protocol::{Monitor, Rule};
 use crate::drive::trace::open_text;
 use crate::profile::DieProfile;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A VCD file, which may be compressed, or - for standard input
+    /// A VCD, FST or logic analyser's CSV file, which may be compressed, or - for standard input
     capture: PathBuf,
     #[command(flatten)]
     die: DieArgs,
-    /// Name a pin's signal, such as we_n=tb.strobe, ce_n=0 or dq=bus[7:0]
+    /// Name a pin's signal, such as we_n=tb.strobe, ce_n=low or dq=bus[7:0]
     #[arg(long = "pin", value_name = "PIN=SIGNAL")]
     pins: Vec<String>,
     /// Look for the pins only in this scope
@@ -33,6 +33,9 @@ pub struct Args {
     /// Let each time miss its limit by this much, such as a logic analyser's sample period
     #[arg(long, value_name = "PS", default_value_t = 0)]
     tolerance_ps: u64,
+    /// One step of the file's time, such as 10ns or 100MHz, where it counts samples
+    #[arg(long, value_name = "TIME")]
+    sample_period: Option<Tick>,
     /// Print one JSON document
     #[arg(long)]
     json: bool,
@@ -43,20 +46,18 @@ pub fn run(args: &Args) -> Result<()> {
     let mut monitor = monitor(args, &die)?;
     let map = PinMap::new(&args.pins, args.scope.as_deref())?;
     let (input, name) = open_text(&args.capture)?;
-    let mut capture = Capture::new(input, &name, &map)?;
-    let mut listing = start_listing(args, &die, capture.wiring()).map_err(unwritable)?;
-    let mut before_reset = false;
-    let mut list = |transactions: Vec<Transaction>, violations: Vec<Violation>| {
+    let mut capture = Capture::new(input, &args.capture, &name, &map, args.sample_period)?;
+    // The listing starts with the pins, and which bit of a vector is CE# shows only once a chip is addressed.
+    let (mut started, mut before_reset) = (None, false);
+    let read = capture.replay(&mut monitor, &mut |wiring, transactions, violations| {
         before_reset |= violations.iter().any(|violation| violation.rule == Rule::ResetFirst);
+        let listing = match &mut started {
+            Some(listing) => listing,
+            None => started.insert(start_listing(args, &die, wiring).map_err(unwritable)?),
+        };
         listing.add(&transactions, violations).map_err(unwritable)
-    };
-    let read = capture.replay(&mut monitor, |monitor| match monitor.take_backlog() {
-        Some((transactions, violations)) => list(transactions, violations),
-        None => Ok(()),
     });
-    // What came before a cut is still listed.
-    monitor.finish();
-    list(monitor.take_transactions(), monitor.take_violations())?;
+    let Some(mut listing) = started else { return read };
     listing.finish(read.is_ok()).map_err(unwritable)?;
     read?;
     if listing.transactions == 0 {

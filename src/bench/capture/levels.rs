@@ -1,21 +1,10 @@
 //! Holds the pins' four-state values, and shows them to the monitor as levels.
 
-use rustc_hash::FxHashMap;
-use vcd::{IdCode, Value, Vector};
-
 use super::Wiring;
+use super::header::Code;
 use super::pin_map::Tap;
 use super::role::{DQ, DQS, Role, TwoWay};
 use crate::die::protocol::{Monitor, Pins};
-
-/// Each role has a byte of a word.
-const fn shift(role: Role) -> usize {
-    8 * role as usize
-}
-
-const fn bit(role: Role) -> u128 {
-    1 << shift(role)
-}
 
 /// The pins that hold their last level while they are x or z, with their names.
 const CONTROLS: [(Role, &str); 7] = [
@@ -27,105 +16,187 @@ const CONTROLS: [(Role, &str); 7] = [
     (Role::Wp, "WP#"),
     (Role::Rb, "R/B#"),
 ];
-const HIGH_AT_REST: u128 = bit(Role::Ce) | bit(Role::We) | bit(Role::Re) | bit(Role::Wp) | bit(Role::Rb);
+const HIGH_AT_REST: [Role; 5] = [Role::Ce, Role::We, Role::Re, Role::Wp, Role::Rb];
 
+const LOW: u8 = 0;
+const HIGH: u8 = 1;
+const UNKNOWN: u8 = 2;
+const FLOATING: u8 = 3;
+const NO_LEVEL: u8 = 4;
+
+/// Each letter's level. VHDL's nine values fold into Verilog's four.
+const LEVELS: [u8; 256] = {
+    let (mut levels, mut letter) = ([NO_LEVEL; 256], 0);
+    while letter < 256 {
+        levels[letter] = match (letter as u8).to_ascii_lowercase() {
+            b'0' | b'l' => LOW,
+            b'1' | b'h' => HIGH,
+            b'x' | b'u' | b'w' | b'-' => UNKNOWN,
+            b'z' => FLOATING,
+            _ => NO_LEVEL,
+        };
+        letter += 1;
+    }
+    levels
+};
+
+pub(super) fn is_level(letter: u8) -> bool {
+    LEVELS[usize::from(letter)] != NO_LEVEL
+}
+
+/// What an instant shows of which chip the host talks to, where CE# is a vector.
+pub(super) enum Selection {
+    Same,
+    First(usize),
+    Another(usize),
+}
+
+/// One bit of a signal, as one bit of a role.
+#[derive(Clone)]
 struct Wire {
     offset: usize,
-    inverted: bool,
-    mask: u128,
+    role: Role,
+    bit: u8,
+    /// What each of the four levels makes of the pin.
+    meaning: [u8; 4],
 }
 
 pub(super) struct Levels {
-    wires: FxHashMap<IdCode, Vec<Wire>>,
-    /// The roles that the capture has.
-    present: u128,
-    high: u128,
-    unknown: u128,
-    shown_unknown: u128,
+    /// By code.
+    wires: Vec<Vec<Wire>>,
+    /// By role.
+    high: [u8; 16],
+    unknown: [u8; 16],
+    /// The bits that the capture has. Of a vector with a bit for each chip, only that chip's once it is known.
+    used: [u8; 16],
+    /// CE#'s bits, if it has several.
+    chips: u8,
+    /// The controls that were x or z at the last instant, a bit for each role.
+    shown_unknown: u8,
     shown: Pins,
     changed: bool,
 }
 
 impl Levels {
     pub fn new(wiring: &Wiring) -> Self {
-        let mut wires: FxHashMap<IdCode, Vec<Wire>> = FxHashMap::default();
-        let (mut present, mut high, mut unknown) = (0, HIGH_AT_REST, u128::MAX);
+        let mut wires: Vec<Vec<Wire>> = Vec::new();
+        let (mut used, mut high, mut unknown) = ([0_u8; 16], [0_u8; 16], [0; 16]);
+        HIGH_AT_REST.into_iter().for_each(|role| high[role as usize] = u8::MAX);
         for (&role, source) in &wiring.sources {
-            present |= bit(role);
+            let slot = role as usize;
             for (index, &tap) in source.taps.iter().enumerate() {
-                let mask = bit(role) << index;
+                let bit = 1 << index;
+                used[slot] |= bit;
                 match tap {
                     Tap::Bit { code, offset, inverted } => {
-                        wires.entry(code).or_default().push(Wire { offset, inverted, mask });
+                        // R/B# is open drain.
+                        let floating = if role == Role::Rb { HIGH } else { UNKNOWN };
+                        let meaning = [u8::from(inverted), u8::from(!inverted), UNKNOWN, floating];
+                        wires.resize(wires.len().max(code + 1), Vec::new());
+                        wires[code].push(Wire { offset, role, bit, meaning });
+                        unknown[slot] |= bit;
                     }
-                    Tap::Constant(level) => {
-                        (high, unknown) = (if level { high | mask } else { high & !mask }, unknown & !mask);
-                    }
+                    Tap::Constant(level) => high[slot] = high[slot] & !bit | if level { bit } else { 0 },
                 }
             }
         }
-        Self { wires, present, high, unknown, shown_unknown: unknown, shown: Pins::IDLE, changed: false }
+        let chips = Some(used[Role::Ce as usize]).filter(|&bits| bits > 1).unwrap_or(0);
+        Self { wires, high, unknown, used, chips, shown_unknown: u8::MAX, shown: Pins::IDLE, changed: false }
     }
 
-    pub fn signals(&self) -> impl Iterator<Item = IdCode> {
-        self.wires.keys().copied()
-    }
-
-    /// `value_at` gives a bit of the signal by its offset from the right.
     #[inline]
-    pub fn set(&mut self, code: IdCode, value_at: impl Fn(usize) -> Value) {
-        self.changed = true;
-        for wire in self.wires.get(&code).into_iter().flatten() {
-            let level = match value_at(wire.offset) {
-                Value::V0 => wire.inverted,
-                Value::V1 => !wire.inverted,
-                // R/B# is open drain.
-                Value::Z if wire.mask == bit(Role::Rb) => true,
-                Value::X | Value::Z => {
-                    self.unknown |= wire.mask;
-                    continue;
-                }
-            };
-            self.unknown &= !wire.mask;
-            self.high = if level { self.high | wire.mask } else { self.high & !wire.mask };
-        }
+    pub fn watches(&self, code: Code) -> bool {
+        self.wires.get(code).is_some_and(|wires| !wires.is_empty())
     }
 
-    /// A short vector is extended on the left with 0, or with its first value if that is x or z.
-    pub fn set_vector(&mut self, code: IdCode, vector: &Vector) {
-        let fill = vector.get(0).filter(|&first| first != Value::V1).unwrap_or(Value::V0);
-        let value_at = |offset| vector.get(vector.len().checked_sub(offset + 1)?);
-        self.set(code, |offset| value_at(offset).unwrap_or(fill));
+    pub fn signals(&self) -> impl Iterator<Item = Code> {
+        (0..self.wires.len()).filter(|&code| self.watches(code))
     }
 
-    /// Shows the monitor the levels at the end of an instant. Returns whether anything was set in it.
-    #[inline]
-    pub fn show(&mut self, time_ps: u64, monitor: &mut Monitor) -> bool {
-        if !std::mem::take(&mut self.changed) {
+    /// A short value is extended on the left with 0, or with its first letter if that is x or z. False if it has
+    /// a letter that is no level.
+    #[inline(always)]
+    pub fn set(&mut self, code: Code, value: &[u8]) -> bool {
+        let level = |letter: &u8| LEVELS[usize::from(*letter)];
+        let (Some(first), Some(wires)) = (value.first().map(level), self.wires.get(code)) else {
+            return false;
+        };
+        if value.iter().fold(0, |all, letter| all | level(letter)) >= NO_LEVEL {
             return false;
         }
-        let pins = self.pins();
-        monitor.observe(time_ps, &pins);
-        if !self.shown.ce_n {
-            self.report_unknown(time_ps, pins.we_n && !self.shown.we_n, monitor);
+        let fill = if first == HIGH { LOW } else { first };
+        for wire in wires {
+            let written = value.get(value.len().wrapping_sub(wire.offset + 1)).map_or(fill, level);
+            let (meant, slot) = (wire.meaning[usize::from(written & 3)], wire.role as usize);
+            // An unknown bit keeps its last level.
+            let (high, unknown) = (wire.bit * (meant & HIGH), wire.bit * (meant / UNKNOWN));
+            self.high[slot] = self.high[slot] & !(wire.bit ^ unknown) | high;
+            self.unknown[slot] = self.unknown[slot] & !wire.bit | unknown;
         }
-        (self.shown, self.shown_unknown) = (pins, self.unknown);
+        self.changed = true;
         true
     }
 
+    /// Whether anything was set since the last call.
+    #[inline]
+    pub fn take_change(&mut self) -> bool {
+        std::mem::take(&mut self.changed)
+    }
+
+    /// The chip is the first that is selected alone as WE# rises. Until then, any bit that is low makes its pin low.
+    #[inline]
+    pub fn selection(&mut self) -> Selection {
+        if self.chips == 0 || self.shown.we_n || !self.is_high(Role::We) {
+            return Selection::Same;
+        }
+        let (selected, own) = (self.chips & !self.high[Role::Ce as usize], self.used[Role::Ce as usize]);
+        let chip = selected.trailing_zeros() as usize;
+        if own == self.chips && selected.is_power_of_two() {
+            for role in Role::BY_CHIP {
+                let used = &mut self.used[role as usize];
+                *used = if *used > 1 { selected } else { *used };
+            }
+            Selection::First(chip)
+        } else if selected != 0 && selected & own == 0 {
+            Selection::Another(chip)
+        } else {
+            Selection::Same
+        }
+    }
+
+    /// Shows the monitor the levels at the end of an instant.
+    #[inline]
+    pub fn show(&mut self, time_ps: u64, monitor: &mut Monitor) {
+        let pins = self.pins();
+        monitor.observe(time_ps, &pins);
+        let unknown = CONTROLS.iter().fold(0, |all, &(role, _)| {
+            all | u8::from(self.unknown[role as usize] & self.used[role as usize] != 0) << role as usize
+        });
+        if !self.shown.ce_n && unknown | self.shown_unknown != 0 {
+            self.report_unknown(time_ps, unknown, pins.we_n && !self.shown.we_n, monitor);
+        }
+        (self.shown, self.shown_unknown) = (pins, unknown);
+    }
+
     /// CLE and ALE matter only as WE# rises; the others whenever the die is selected.
-    fn report_unknown(&self, time_ps: u64, latching: bool, monitor: &mut Monitor) {
-        const LATCHED: u128 = bit(Role::Cle) | bit(Role::Ale);
+    fn report_unknown(&self, time_ps: u64, unknown: u8, latching: bool, monitor: &mut Monitor) {
+        const LATCHED: u8 = 1 << Role::Cle as u8 | 1 << Role::Ale as u8;
         let sampled = if latching { self.shown_unknown & LATCHED } else { 0 };
-        let faulty = sampled | (self.unknown & !self.shown_unknown & !LATCHED);
-        if let Some((_, name)) = CONTROLS.iter().find(|(role, _)| faulty & bit(*role) != 0) {
+        let faulty = sampled | (unknown & !self.shown_unknown & !LATCHED);
+        if let Some((_, name)) = CONTROLS.iter().find(|(role, _)| faulty >> *role as u8 & 1 != 0) {
             monitor.unknown_level(time_ps, name);
         }
     }
 
+    /// A pin that the capture lacks is high.
+    #[inline(always)]
+    fn is_high(&self, role: Role) -> bool {
+        self.used[role as usize] & !self.high[role as usize] == 0
+    }
+
     #[inline]
     fn pins(&self) -> Pins {
-        let is_high = |role| self.high & bit(role) != 0;
+        let is_high = |role| self.is_high(role);
         let ((dq_in, dq_out), (dqs_in, dqs_out)) = (self.both_ways(DQ), self.both_ways(DQS));
         Pins {
             ce_n: is_high(Role::Ce),
@@ -144,7 +215,7 @@ impl Levels {
 
     #[inline]
     fn both_ways(&self, roles: TwoWay) -> (Option<u8>, Option<u8>) {
-        let has = |role| self.present & bit(role) != 0;
+        let has = |role: Role| self.used[role as usize] != 0;
         let side = |role| self.value(if has(role) { role } else { roles.shared });
         let driven = !has(roles.enable) || self.value(roles.enable) == Some(1);
         (side(roles.input), side(roles.output).filter(|_| driven))
@@ -152,7 +223,7 @@ impl Levels {
 
     #[inline]
     fn value(&self, role: Role) -> Option<u8> {
-        let mask = u8::MAX >> (8 - role.width());
-        ((self.unknown >> shift(role)) as u8 & mask == 0).then_some((self.high >> shift(role)) as u8)
+        let slot = role as usize;
+        (self.used[slot] != 0 && self.unknown[slot] == 0).then_some(self.high[slot])
     }
 }

@@ -1,94 +1,65 @@
-//! Reads a VCD of ONFI pins, from any simulator or logic analyser, as a stream.
+//! Reads a recording of ONFI pins, from any simulator or logic analyser, as a stream.
 
+mod format;
 mod header;
 mod levels;
 mod listing;
 mod names;
 mod pin_map;
+mod player;
 mod role;
-mod statements;
-mod tokens;
 mod wiring;
 
 use std::io::Read;
-
-use vcd::{Command, SimulationCommand};
+use std::path::Path;
 
 use crate::base::error::{Error, Result};
 use crate::die::protocol::Monitor;
+use format::Recording;
 use header::Header;
-use levels::Levels;
+pub(crate) use header::Tick;
 pub(crate) use listing::{Listing, counted};
 pub(crate) use pin_map::PinMap;
-use statements::Statements;
+pub(crate) use player::Deliver;
+use player::Player;
 pub(crate) use wiring::Wiring;
 
-/// A VCD whose header has been read and whose pins have been found.
+/// A recording whose header has been read and whose pins have been found.
 pub(crate) struct Capture {
-    statements: Statements,
+    recording: Box<dyn Recording>,
     wiring: Wiring,
-    levels: Levels,
-    tick_fs: u128,
-    time_ps: u64,
+    tick: Tick,
 }
 
 impl Capture {
-    /// `name` is the input's name in errors.
-    pub fn new(input: Box<dyn Read>, name: &str, map: &PinMap) -> Result<Self> {
-        let mut statements = Statements::new(input, name);
-        let header = Header::read(&mut statements, map)?;
+    /// `input` holds the unpacked contents of `path`, and `name` stands for it in errors. A `sample_period`
+    /// replaces the file's unit of time.
+    pub fn new(
+        input: Box<dyn Read>,
+        path: &Path,
+        name: &str,
+        map: &PinMap,
+        sample_period: Option<Tick>,
+    ) -> Result<Self> {
+        let mut header = Header::new(map);
+        let recording = format::open(input, path, name, &mut header).map_err(|error| error.at(name))?;
+        let tick = sample_period.or(header.tick).ok_or_else(|| {
+            Error::input("the header gives no timescale or sample rate, so its times have no unit")
+                .at(name)
+                .mend("give the length of one step of time, as in --sample-period 10ns")
+        })?;
         let wiring = Wiring::find(&header, map).map_err(|error| error.at(name))?;
-        let levels = Levels::new(&wiring);
-        levels.signals().for_each(|code| statements.watch(code));
-        Ok(Self { statements, wiring, levels, tick_fs: header.tick_fs, time_ps: 0 })
+        Ok(Self { recording, wiring, tick })
     }
 
-    pub fn wiring(&self) -> &Wiring {
-        &self.wiring
-    }
-
-    /// Shows the rest of the file to `monitor`, and calls `after_change` each time that a pin has moved.
-    pub fn replay(
-        &mut self,
-        monitor: &mut Monitor,
-        mut after_change: impl FnMut(&mut Monitor) -> Result<()>,
-    ) -> Result<()> {
+    /// Shows the rest of the file to `monitor`, and hands what that finds to `deliver`, a batch at a time. What
+    /// came before an error is still delivered.
+    pub fn replay(&mut self, monitor: &mut Monitor, deliver: &mut Deliver) -> Result<()> {
         if !self.wiring.tells_sides_apart() {
             monitor.assume_shared_bus();
         }
-        let mut dumping = true;
-        while let Some(command) = self.statements.next_change()? {
-            match command {
-                Command::Timestamp(ticks) => {
-                    let time_ps = self.later_time(ticks)?;
-                    if time_ps > self.time_ps && self.levels.show(self.time_ps, monitor) {
-                        after_change(monitor)?;
-                    }
-                    self.time_ps = time_ps;
-                }
-                Command::ChangeScalar(code, value) if dumping => self.levels.set(code, |_| value),
-                Command::ChangeVector(code, vector) if dumping => self.levels.set_vector(code, &vector),
-                Command::Begin(SimulationCommand::Dumpoff) => {
-                    self.levels.show(self.time_ps, monitor);
-                    monitor.skip_gap();
-                    dumping = false;
-                }
-                Command::Begin(SimulationCommand::Dumpon) => dumping = true,
-                _ => {}
-            }
-        }
-        self.levels.show(self.time_ps, monitor);
-        Ok(())
-    }
-
-    fn later_time(&self, ticks: u64) -> Result<u64> {
-        let time_ps =
-            u128::from(ticks).checked_mul(self.tick_fs).and_then(|fs| u64::try_from(fs / 1000).ok());
-        let (cause, mend) = match time_ps {
-            Some(time_ps) if time_ps >= self.time_ps => return Ok(time_ps),
-            Some(_) => ("goes back", "decode one capture at a time, in the order in which it was written"),
-            None => ("is past 213 days, the most that 64 bits of picoseconds hold", "check the $timescale"),
-        };
-        Err(self.statements.locate(Error::input(format!("the time #{ticks} {cause}")).mend(mend)))
+        let mut player = Player::new(&mut self.wiring, self.tick, monitor, deliver);
+        let played = self.recording.play(&mut player);
+        player.finish(played)
     }
 }

@@ -1,8 +1,6 @@
 //! The pins that the user names.
 
-use vcd::{IdCode, ReferenceIndex};
-
-use super::header::{Header, Signal, path_ends_with};
+use super::header::{Code, Header, Index, Signal, path_ends_with};
 use super::role::Role;
 use crate::base::error::{Error, Result, choose_from};
 
@@ -12,7 +10,7 @@ pub(super) enum Tap {
     Constant(bool),
     /// `offset` counts from the right of the signal's value.
     Bit {
-        code: IdCode,
+        code: Code,
         offset: usize,
         inverted: bool,
     },
@@ -23,6 +21,26 @@ pub(super) enum Tap {
 pub(super) struct Source {
     pub taps: Vec<Tap>,
     pub label: String,
+    /// The number of its first bit, where it has one for each chip.
+    pub first_bit: i64,
+    /// Where it is one bit of a vector: which, from 0, and the vector's width.
+    pub lane: Option<(usize, usize)>,
+}
+
+impl Source {
+    pub fn new(taps: Vec<Tap>, label: String) -> Self {
+        Self { taps, label, first_bit: 0, lane: None }
+    }
+
+    /// The name of bit `lane`, counted from 0.
+    pub fn bit_label(&self, lane: usize) -> String {
+        format!("{}[{}]", self.label, self.first_bit + lane as i64)
+    }
+
+    /// Keeps one bit of a vector.
+    pub fn narrow(&mut self, lane: usize) {
+        *self = Self::new(vec![self.taps[lane]], self.bit_label(lane));
+    }
 }
 
 /// The `--pin` and `--scope` flags.
@@ -57,78 +75,95 @@ impl PinMap {
         self.scope.as_deref()
     }
 
-    pub(super) fn allows_scope(&self, scope: &str) -> bool {
-        self.scope().is_none_or(|wanted| path_ends_with(scope, wanted))
+    /// A scope may also be the start of a flattened name.
+    pub(super) fn allows(&self, signal: &Signal) -> bool {
+        let within =
+            |wanted| signal.name.rsplit_once('/').is_some_and(|(path, _)| path_ends_with(path, wanted));
+        self.scope().is_none_or(|wanted| path_ends_with(&signal.scope, wanted) || within(wanted))
     }
 
-    pub(super) fn may_name(&self, signal: &Signal) -> bool {
-        self.entries.iter().any(|(_, text)| text.replace(' ', "_").contains(&signal.name))
+    pub(super) fn may_name(&self, name: &str) -> bool {
+        let leaf = name.rsplit(['/', '.']).next().unwrap_or(name);
+        self.entries.iter().any(|(_, text)| text.replace(' ', "_").contains(leaf))
     }
 
     pub(super) fn resolve(&self, header: &Header) -> Result<Vec<(Role, Source)>> {
         let resolve = |(role, text): &(Role, String)| {
-            let taps = self.taps(header, *role, text);
-            let taps = taps.map_err(|error| error.at(format_args!("--pin {}={text}", role.name())))?;
-            Ok((*role, Source { taps, label: text.clone() }))
+            let source = self.source(header, *role, text);
+            Ok((*role, source.map_err(|error| error.at(format_args!("--pin {}={text}", role.name())))?))
         };
+        let channel = |name: &&str| header.signals.iter().any(|signal| signal.name == *name);
+        for name in ["0", "1"].into_iter().filter(channel) {
+            if self
+                .entries
+                .iter()
+                .flat_map(|(_, text)| text.split(','))
+                .filter(|term| term.trim() == name)
+                .count()
+                > 1
+            {
+                return Err(Error::input(format!(
+                    "`{name}` is a channel of this capture, and --pin gives it twice"
+                ))
+                .mend("write `low` or `high` for a pin that is tied"));
+            }
+        }
         self.entries.iter().map(resolve).collect()
     }
 
-    fn taps(&self, header: &Header, role: Role, text: &str) -> Result<Vec<Tap>> {
-        let mut taps = Vec::new();
+    fn source(&self, header: &Header, role: Role, text: &str) -> Result<Source> {
+        let mut source = Source::new(Vec::new(), text.into());
         for term in text.split(',').map(str::trim) {
+            let is_signal = header.signals.iter().any(|signal| signal.name == term);
             match term {
-                "0" | "1" => taps.push(Tap::Constant(term == "1")),
-                _ => taps.extend(self.signal_taps(header, &term.replace(' ', "_"))?),
+                "0" | "low" | "1" | "high" if !is_signal => {
+                    source.taps.push(Tap::Constant(matches!(term, "1" | "high")))
+                }
+                _ => self.add_signal(header, &term.replace(' ', "_"), &mut source)?,
             }
         }
-        if taps.len() != role.width() {
-            let cause =
-                format!("the width of {} is {}, and this gives {}", role.name(), role.width(), taps.len());
+        if source.taps.len() != role.width() {
+            let cause = format!(
+                "the width of {} is {}, and this gives {}",
+                role.name(),
+                role.width(),
+                source.taps.len()
+            );
             return Err(
                 Error::input(cause).mend("select bits as name[3] or name[7:0], or list them lowest first")
             );
         }
-        Ok(taps)
+        Ok(source)
     }
 
-    fn signal_taps(&self, header: &Header, term: &str) -> Result<Vec<Tap>> {
+    fn add_signal(&self, header: &Header, term: &str, source: &mut Source) -> Result<()> {
         let (inverted, term) = term.strip_prefix('!').map_or((false, term), |rest| (true, rest));
-        let selection = term.rfind('[').and_then(|start| Some((&term[..start], term[start..].parse().ok()?)));
-        let (name, bits) = match selection {
-            Some((name, ReferenceIndex::BitSelect(bit))) => (name, Some((bit, bit))),
-            Some((name, ReferenceIndex::Range(left, right))) => {
-                (name, Some((left.min(right), left.max(right))))
-            }
-            None => (term, None),
-        };
+        let (name, index) = Index::split(term);
         // A bus may be declared a bit at a time, under one name.
         let pieces = self.signals_named(header, name)?;
-        let bits = match bits {
-            Some((low, high)) => i64::from(low)..i64::from(high) + 1,
-            None => {
-                let low = pieces.iter().map(|piece| piece.lowest_bit()).min().unwrap_or(0);
-                low..pieces.iter().map(|piece| piece.lowest_bit() + i64::from(piece.width)).max().unwrap_or(0)
-            }
-        };
+        let low = pieces.iter().map(|piece| piece.lowest_bit()).min().unwrap_or(0);
+        let end = pieces.iter().map(|piece| piece.lowest_bit() + i64::from(piece.width)).max().unwrap_or(0);
+        let bits = index.map_or(low..end, |Index(left, right)| left.min(right)..left.max(right) + 1);
+        source.lane = usize::try_from(bits.start - low).ok().zip(usize::try_from(end - low).ok());
         let tap = |bit| {
             let found = pieces.iter().find_map(|piece| Some((piece.code, piece.offset_of(bit)?)));
             let missing = || Error::input(format!("`{name}` has no bit {bit}")).mend("check its $var line");
             found.map(|(code, offset)| Tap::Bit { code, offset, inverted }).ok_or_else(missing)
         };
-        bits.take(1024).map(tap).collect()
+        bits.take(1024).map(tap).collect::<Result<Vec<_>>>().map(|taps| source.taps.extend(taps))
     }
 
-    fn signals_named<'a>(&self, header: &'a Header, name: &str) -> Result<Vec<&'a Signal>> {
+    fn signals_named<'a>(&self, header: &'a Header<'_>, name: &str) -> Result<Vec<&'a Signal>> {
         let mut found: Vec<_> = header.signals.iter().filter(|s| path_ends_with(&s.path(), name)).collect();
-        if found.iter().any(|signal| self.allows_scope(&signal.scope)) {
-            found.retain(|signal| self.allows_scope(&signal.scope));
+        if found.iter().any(|signal| self.allows(signal)) {
+            found.retain(|signal| self.allows(signal));
         }
         let Some(first) = found.iter().find(|signal| signal.path() == name).or(found.first()) else {
             let mend = format!("check the name. {}", header.describe_signals());
             return Err(Error::input(format!("the capture has no signal `{name}`")).mend(mend));
         };
-        let (same, others): (Vec<&Signal>, Vec<&Signal>) = found.iter().partition(|s| s.scope == first.scope);
+        let (same, others): (Vec<&Signal>, Vec<&Signal>) =
+            found.iter().partition(|s| s.path() == first.path());
         match others.iter().find(|other| same.iter().all(|signal| signal.code != other.code)) {
             Some(other) if first.path() != name => {
                 let cause = format!("`{name}` could be {} or {}", first.path(), other.path());

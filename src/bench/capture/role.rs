@@ -54,6 +54,9 @@ impl Role {
         (Self::DqsOe, "dqs_oe"),
     ];
 
+    /// The pins that may be vectors with a bit for each chip, CE# first.
+    pub const BY_CHIP: [Self; 3] = [Self::Ce, Self::Wp, Self::Rb];
+
     pub fn name(self) -> &'static str {
         Self::NAMES[self as usize].1
     }

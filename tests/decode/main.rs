@@ -1,6 +1,9 @@
 //! `wordline decode`, on captures in the styles of several tools.
 
+#[path = "../common/mod.rs"]
 mod common;
+mod formats;
+mod wiring;
 
 use std::fmt::Write;
 use std::process::Command;
@@ -227,7 +230,7 @@ fn a_map_names_what_cannot_be_guessed() {
     let names = ["select", "cle", "ale", "Channel 3", "re_n", "wp_n", "rb_n"];
     let body = session.body(|ns| ns, |value| bus(&(widened(value) + "0000")));
     let vcd = header("1ns", names, "$var wire 16 d probe [15:0] $end\n") + &body;
-    decode(&vcd, "").fails(2, &["no signal for ce_n, we_n, dq", "--pin ce_n=0", "tb.Channel_3"]);
+    decode(&vcd, "").fails(2, &["no signal for ce_n, we_n, dq", "--pin ce_n=low", "tb.Channel_3"]);
     let map = "--pin ce_n=0 --pin we_n=Channel_3";
     assert_clean(&vcd, &format!("{map} --pin dq=tb.probe[11:4]"));
     assert_clean(&vcd, &format!("{map} --pin dq=probe[4],probe[11:5]"));
@@ -295,8 +298,8 @@ fn a_cut_damaged_or_foreign_file_gets_a_clear_message() {
         (vcd[..100].to_owned(), "the file is cut"),
         (vcd[..vcd.find("$enddefinitions").unwrap()].to_owned(), "cut inside its header"),
         (String::new(), "the file is empty"),
-        ("time,ce_n,we_n\n0,1,1\n".to_owned(), "not a VCD file"),
-        ("\0".repeat(3 << 20), "not a VCD file"),
+        ("Dear diary\n".to_owned(), "not a VCD, FST or CSV file"),
+        ("\0".repeat(3 << 20), "not a VCD, FST or CSV file"),
         (vcd.replace("$timescale 1ns $end", ""), "no timescale"),
         (vcd.replace("1ns", "1 parsec"), "capture.vcd:1: cannot read `$timescale 1parsec $end`"),
         (vcd.replace("#6760", "#5"), "the time #5 goes back"),
