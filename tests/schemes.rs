@@ -14,10 +14,19 @@ const ESP: &str = "--drive esp --set die.blocks=40 --set die.layers=16 --sync-sh
 const CENTAUR: &str = "--drive centaur --set die.blocks=24 --set drive.spare=0.31 --set die.strings=1 --set die2.blocks=16 --set buffer.bytes=1048576 \
                        --set drive.precondition=steady";
 
+/// A missing count fails the test.
+#[track_caller]
+fn count(figure: &Value) -> u64 {
+    figure.as_u64().expect("the result has this count")
+}
+
 /// Gives the result of a run that must have collected, been audited, and found no mismatch.
 fn checked(sandbox: &Sandbox, source: &str, drive: &str, ftl: &str) -> Value {
     let result = sandbox.run(&format!("sim {source} {drive} --ftl {ftl} --check --audit --json")).json();
-    assert!(result["gc"]["runs"] != 0 && result["audit"]["operations"] != 0, "{ftl} on {source}");
+    assert!(
+        count(&result["gc"]["runs"]) > 0 && count(&result["audit"]["operations"]) > 0,
+        "{ftl} on {source}"
+    );
     assert!(
         result["check"]["mismatches"] == 0
             && result["audit"]["mismatches"] == 0
@@ -35,7 +44,7 @@ fn on_real_traces(drive: &str, ftls: &[&str], audited: &str) {
     ftls.par_iter().for_each(|ftl| {
         let runs =
             traces.split_whitespace().map(|trace| checked(&sandbox, &format!("traces/{trace}"), drive, ftl));
-        assert!(runs.filter(|run| run["audit"][audited] != 0).count() > 0, "{ftl} has no {audited}");
+        assert!(runs.filter(|run| count(&run["audit"][audited]) > 0).count() > 0, "{ftl} has no {audited}");
     });
 }
 
@@ -74,7 +83,9 @@ fn the_audits_waveform_shows_an_m_merges_partial_erases() {
 fn forty_days_of_subpages_lose_nothing_on_the_rtl() {
     let source = "--workload mixed --requests 3000 --duration 40d";
     let result = checked(&Sandbox::new(), source, ESP, "subftl");
-    assert!(result["scheme"]["evictions_for_age"] != 0 && result["audit"]["subpage_programs"] != 0);
+    assert!(
+        count(&result["scheme"]["evictions_for_age"]) > 0 && count(&result["audit"]["subpage_programs"]) > 0
+    );
     let run = Sandbox::new().run(&format!("sim {source} {ESP} --ftl subftl --check --set subftl.evict_s=0"));
     run.fails(1, &["expired data", "subftl.evict_s"]);
 }
@@ -82,5 +93,8 @@ fn forty_days_of_subpages_lose_nothing_on_the_rtl() {
 #[test]
 fn centaurs_audit_covers_both_kinds_of_die_and_the_two_plane_full_sequence() {
     let audit = &checked(&Sandbox::new(), "--workload mixed --requests 2000", CENTAUR, "centaur")["audit"];
-    assert!(audit["dies"].as_array().unwrap().len() == 2 && audit["multi_plane_full_sequence_programs"] != 0);
+    assert!(
+        audit["dies"].as_array().unwrap().len() == 2
+            && count(&audit["multi_plane_full_sequence_programs"]) > 0
+    );
 }

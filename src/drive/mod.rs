@@ -1,41 +1,32 @@
-//! The SSD model: host queue, channel and die scheduling, statistics and the data check.
+//! The SSD model. Each folder imports only from those listed before it.
+//!
+//! | Folder | Job |
+//! |---|---|
+//! | `trace` | Requests, from a file or a generator |
+//! | `config` | The keys that every FTL shares |
+//! | `stats` | The figures of a run, and their gathering |
+//! | `media` | Addresses of flash and of data |
+//! | `check` | The data check and the audit |
+//! | `flash` | Operations, and their scheduling on channels and dies |
+//! | `ftl` | The write buffer and the flash translation layers |
+//! | `host` | The host's queue |
 
 pub(crate) mod check;
-mod complete;
-mod data;
-mod die;
+mod config;
 mod flash;
 pub(crate) mod ftl;
-mod geometry;
-mod hazards;
 mod host;
-mod ledger;
-pub(crate) mod observer;
-mod ops;
-mod precondition;
+mod media;
 pub mod profile;
-mod recorder;
-mod request_log;
 pub mod results;
-mod schedule;
-mod scheme;
-mod select;
-mod series;
-pub(crate) mod shadow;
 mod simulation;
+mod stats;
 pub mod trace;
-mod tracker;
-mod wear;
 
 #[cfg(test)]
 pub(crate) mod testing;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use data::{Data, Extent, Grain, GrainMask, LogicalPage};
-pub(crate) use flash::{Cause, Flash};
-pub(crate) use geometry::{Block, DieId, Geometry, PhysicalPage, PlaneId};
-pub(crate) use ops::OpId;
 pub use results::RunResult;
-pub(crate) use scheme::{Ftl, Outcome, Stop};
 pub use simulation::{Progress, Simulation};

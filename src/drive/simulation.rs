@@ -5,17 +5,20 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::host::Host;
-use super::observer::Observer;
-use super::request_log::RequestLog;
-use super::results::{BufferResult, ChannelLoad, CheckResult, Ending, Extras, HostBytes, RESULT_VERSION};
-use super::results::{Utilisation, WearResult, ratio};
-use super::tracker::Tracker;
-use super::{Block, Flash, Geometry, RunResult, Stop};
+use super::results::{BufferResult, CheckResult, HostBytes, RESULT_VERSION};
 use crate::base::error::{Error, Result};
 use crate::bench::timing::TimingTable;
 use crate::drive::check::audit::{Audit, Window};
-use crate::drive::ftl::Scheme;
+use crate::drive::check::{Observations, Observer};
+use crate::drive::config::DriveConfig;
+use crate::drive::flash::Engine;
+use crate::drive::ftl::{Scheme, Stop, WriteBuffer};
+use crate::drive::media::Geometry;
 use crate::drive::profile::DriveProfile;
+use crate::drive::results::RunResult;
+use crate::drive::stats::figures::ratio;
+use crate::drive::stats::figures::{Ending, WearResult};
+use crate::drive::stats::{Extras, RequestLog};
 use crate::drive::trace::{RequestSource, SourceSummary};
 use crate::profile::DieProfile;
 
@@ -48,6 +51,7 @@ pub struct Progress {
 /// ```
 pub struct Simulation {
     profile: DriveProfile,
+    config: DriveConfig,
     scheme: &'static Scheme,
     seed: u64,
     queue_depth: Option<u32>,
@@ -56,6 +60,8 @@ pub struct Simulation {
     log: Option<PathBuf>,
     /// Tests plant wrong tables here.
     pub(crate) timings: Option<Vec<TimingTable>>,
+    #[cfg(test)]
+    pub(crate) no_short_paths: bool,
     observers: Vec<Box<dyn Observer>>,
 }
 
@@ -66,10 +72,12 @@ impl Simulation {
     }
 
     pub(crate) fn of_scheme(profile: DriveProfile, scheme: &'static Scheme) -> Result<Self> {
-        scheme.accept(&profile)?;
+        let config = profile.config();
+        scheme.accept(&config)?;
         let observers = Vec::new();
         Ok(Self {
             profile,
+            config,
             scheme,
             seed: 1,
             queue_depth: None,
@@ -77,6 +85,8 @@ impl Simulation {
             audit: None,
             log: None,
             timings: None,
+            #[cfg(test)]
+            no_short_paths: false,
             observers,
         })
     }
@@ -129,7 +139,7 @@ impl Simulation {
         let pages = |(die, count): (&DieProfile, u32)| {
             u64::from(count) * u64::from(die.planes * die.blocks) * u64::from(die.pages_per_block())
         };
-        (64 << 20) + self.profile.kinds().map(pages).sum::<u64>() * (self.scheme.bytes_per_page + checked)
+        (64 << 20) + self.config.kinds().map(pages).sum::<u64>() * (self.scheme.bytes_per_page + checked)
     }
 
     /// Runs every request. Mismatches and a worn-out drive are in the result: see [`RunResult::failure`].
@@ -159,7 +169,7 @@ impl Simulation {
         }
         host.drain();
         Self::check_outputs(&mut host)?;
-        let mut result = self.result(&host, source.summary(), ending);
+        let mut result = self.result(&mut host, source.summary(), ending);
         self.finish_checks(host, &mut result)?;
         Ok(result)
     }
@@ -170,16 +180,19 @@ impl Simulation {
             let mend = format!("give a depth from 1 to {MAX_QUEUE_DEPTH}");
             return Err(Error::input(format!("the depth is {depth}")).at("--queue-depth").mend(mend));
         }
-        let measure = || self.profile.kinds().map(|(die, _)| TimingTable::measure(die)).collect();
+        let measure = || self.config.kinds().map(|(die, _)| TimingTable::measure(die)).collect();
         let timings = self.timings.take().map_or_else(measure, Ok)?;
-        let geometry = Arc::new(Geometry::new(&self.profile, timings));
-        let mut flash = Flash::new(&self.profile, geometry.clone(), self.seed);
-        if self.check || !self.observers.is_empty() {
-            let bad = (0..geometry.blocks()).map(|block| flash.wear.is_bad(Block(block))).collect();
-            flash.tracker = Some(Box::new(Tracker::new(geometry, bad)));
+        let geometry = Arc::new(Geometry::new(&self.config, timings));
+        #[allow(unused_mut, reason = "tests change it")]
+        let mut engine =
+            Engine::new(&self.config, geometry, self.seed, self.check || !self.observers.is_empty());
+        #[cfg(test)]
+        if self.no_short_paths {
+            engine.take_no_short_paths();
         }
-        let ftl = (self.scheme.build)(&self.profile, &flash);
-        Ok(Host { flash, ftl, depth: depth as usize, closed_loop: self.queue_depth.is_some() })
+        let buffer =
+            WriteBuffer::new((self.scheme.build)(&self.config, &engine.flash), &self.config, &engine.flash);
+        Ok(Host { engine, buffer, depth: depth as usize, closed_loop: self.queue_depth.is_some() })
     }
 
     fn prepare(
@@ -196,10 +209,11 @@ impl Simulation {
             ending == Ending::Finished
         });
         host.start_clock();
-        host.flash.recorder.log = log;
-        if let Some(tracker) = &mut host.flash.tracker {
+        host.engine.recorder().log = log;
+        let geometry = host.engine.flash.geometry().clone();
+        if let Some(tracker) = host.engine.tracker() {
             for observer in &mut self.observers {
-                observer.start(&host.flash.geometry, &tracker.shadow)?;
+                observer.start(&geometry, &tracker.shadow)?;
             }
             tracker.observers = std::mem::take(&mut self.observers);
         }
@@ -213,11 +227,11 @@ impl Simulation {
         source: &mut dyn RequestSource,
         watch: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Ending> {
-        host.ftl.warm(batch);
+        host.buffer.warm(batch);
         let mut unreported = REPORT_BYTES;
         for &request in batch.iter() {
             if unreported >= REPORT_BYTES {
-                let completed = host.flash.recorder.requests.completed;
+                let completed = host.engine.recorder().requests.completed;
                 if watch(Progress { preconditioning: false, share: source.progress(), completed }).is_break()
                 {
                     return Ok(Ending::Interrupted);
@@ -236,35 +250,38 @@ impl Simulation {
     }
 
     fn check_outputs(host: &mut Host) -> Result<()> {
-        host.flash.recorder.log.as_mut().map_or(Ok(()), RequestLog::flush)?;
-        host.flash.tracker.as_mut().and_then(|tracker| tracker.failure.take()).map_or(Ok(()), Err)
+        host.engine.recorder().log.as_mut().map_or(Ok(()), RequestLog::flush)?;
+        host.engine.tracker().and_then(|tracker| tracker.failure.take()).map_or(Ok(()), Err)
     }
 
     fn finish_checks(&self, mut host: Host, result: &mut RunResult) -> Result<()> {
-        let observers = host.flash.tracker.as_mut().map(|tracker| std::mem::take(&mut tracker.observers));
-        for mut observer in observers.into_iter().flatten() {
-            observer.finish(result)?;
-        }
+        let observers = host.engine.tracker().map(|tracker| std::mem::take(&mut tracker.observers));
+        let mut found = Observations::default();
+        observers.into_iter().flatten().try_for_each(|mut observer| observer.finish(&mut found))?;
+        result.notes.extend(found.notes);
+        result.audit = found.audit;
         if !self.check {
             return Ok(());
         }
         if !result.partial {
-            result.ending = host.read_back().map_or_else(Ending::from, |()| result.ending);
+            host.read_back();
         }
-        result.check = host.flash.tracker.map(|tracker| CheckResult {
+        result.check = host.engine.tracker().map(|tracker| CheckResult {
             reads_checked: tracker.reads_checked,
             mismatches: tracker.findings.count,
-            first_mismatches: tracker.findings.first,
+            first_mismatches: std::mem::take(&mut tracker.findings.first),
         });
         Ok(())
     }
 
-    fn result(&self, host: &Host, source: SourceSummary, ending: Ending) -> RunResult {
-        let (flash, recorder) = (&host.flash, &host.flash.recorder);
+    fn result(&self, host: &mut Host, source: SourceSummary, ending: Ending) -> RunResult {
+        let (utilisation, flash) = (host.engine.utilisation(), &host.engine.flash);
+        let wear = flash.wear().result(flash.geometry());
+        let recorder = host.engine.recorder();
         let duration_s = recorder.last_completion as f64 / 1e9;
         let bytes = recorder.by_direction(|direction| direction.bytes);
         let mut scheme = Extras::default();
-        host.ftl.report(&mut scheme);
+        host.buffer.ftl.report(&mut scheme);
         RunResult {
             result_version: RESULT_VERSION,
             ftl: self.scheme.name.into(),
@@ -275,7 +292,7 @@ impl Simulation {
             queue_depth: self.queue_depth,
             partial: ending != Ending::Finished,
             ending,
-            notes: (self.scheme.notes)(&self.profile),
+            notes: (self.scheme.notes)(&self.config),
             duration_s,
             requests: recorder.requests.clone(),
             host: HostBytes { bytes_read: bytes.read, bytes_written: bytes.write },
@@ -288,10 +305,10 @@ impl Simulation {
             wear: WearResult {
                 levelling_runs: recorder.levelling.runs,
                 levelling_pages: recorder.levelling.programs,
-                ..flash.wear.result(&flash.geometry)
+                ..wear
             },
             buffer: BufferResult { read_hits: recorder.buffer_hits },
-            utilisation: utilisation(flash),
+            utilisation,
             scheme,
             check: None,
             audit: None,
@@ -299,16 +316,6 @@ impl Simulation {
             series: recorder.series.result(),
         }
     }
-}
-
-fn utilisation(flash: &Flash) -> Utilisation {
-    let share = |busy: u64| ratio(busy as f64, flash.now as f64);
-    let channels = flash.channels.iter().map(|channel| ChannelLoad {
-        busy: share(channel.busy),
-        bytes_read: channel.bytes_read,
-        bytes_written: channel.bytes_written,
-    });
-    Utilisation { channels: channels.collect(), dies: flash.dies.iter().map(|die| share(die.busy)).collect() }
 }
 
 impl From<Stop> for Ending {

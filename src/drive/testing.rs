@@ -1,4 +1,4 @@
-//! Test support for every FTL: hand-made request lists, and the controller's property test.
+//! Test support for every FTL: lists of requests, and the controller's property test.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -7,14 +7,15 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::observer::{Access, Execution, Observer, Step};
-use super::results::Ending;
-use super::shadow::Shadow;
-use super::{Geometry, RunResult, Simulation};
 use crate::base::error::Result;
 use crate::base::units::Nanos;
+use crate::drive::check::{Access, Execution, Observations, Observer, Shadow, Step};
 use crate::drive::ftl::Scheme;
+use crate::drive::media::Geometry;
 use crate::drive::profile::DriveProfile;
+use crate::drive::results::RunResult;
+use crate::drive::simulation::Simulation;
+use crate::drive::stats::figures::Ending;
 use crate::drive::trace::{Request, RequestKind, RequestSource, SourceSummary};
 
 /// Requests from a list.
@@ -47,7 +48,7 @@ impl Observer for Programs {
         Ok(())
     }
 
-    fn finish(&mut self, _: &mut RunResult) -> Result<()> {
+    fn finish(&mut self, _: &mut Observations) -> Result<()> {
         Ok(())
     }
 }
@@ -120,10 +121,11 @@ impl Case {
             CHOICES.iter().map(|(key, values)| format!("{key}={} ", values.choose(&mut random).unwrap()));
         let overrides = chosen.collect::<String>() + fixed;
         let roomy = drive("tiny", &format!("{overrides} drive.spare=0.9"));
-        let spare = scheme.least_spare(&roomy).max(roomy.gc.threshold + 1e-4);
+        let spare = scheme.least_spare(&roomy.config()).max(roomy.gc.threshold + 1e-4);
         let overrides = format!("{overrides} drive.spare={spare}");
-        let profile =
-            (spare < 0.95).then(|| drive("tiny", &overrides)).filter(|it| scheme.accept(it).is_ok())?;
+        let profile = (spare < 0.95)
+            .then(|| drive("tiny", &overrides))
+            .filter(|it| scheme.accept(&it.config()).is_ok())?;
         let queue_depth = *[None, None, Some(1), Some(32)].choose(&mut random).unwrap();
         Some(Self { requests: random_requests(&profile, 1500, &mut random), profile, queue_depth, overrides })
     }
@@ -135,7 +137,7 @@ impl Case {
 
 /// Every kind of request, aligned or not, hot and cold, in bursts and after pauses, some past the drive's end.
 pub fn random_requests(profile: &DriveProfile, count: usize, random: &mut ChaCha8Rng) -> Vec<Request> {
-    let (capacity, page) = (profile.capacity_bytes(), u64::from(profile.page_bytes()));
+    let (capacity, page) = (profile.capacity_bytes(), u64::from(profile.config().page_bytes()));
     let (mean_gap, mut now) = (*[1_000, 20_000, 200_000].choose(random).unwrap(), 0);
     let mut next = || {
         now += if random.random_ratio(1, 300) { 2_000_000_000 } else { random.random_range(0..2 * mean_gap) };
@@ -179,4 +181,10 @@ pub fn check_properties(scheme: &'static Scheme, fixed: &str) -> Vec<RunResult> 
     assert_eq!(results.len(), cases, "the scheme refuses nearly every random drive");
     assert!(results.iter().any(|result| result.gc.runs > 0), "GC never ran");
     results
+}
+
+/// One of the scheme's own counts. A missing one fails the test.
+#[track_caller]
+pub fn figure(result: &RunResult, name: &str) -> u64 {
+    result.scheme.0[name].as_u64().unwrap()
 }

@@ -1,39 +1,21 @@
-//! The flash translation layers, and their register.
+//! The flash translation layers. A scheme's folder holds its keys and registers itself, so its `mod` line here is
+//! all that the rest of the program knows of it.
 
-mod centaur;
-mod fgm;
-mod lru;
-mod merge;
+mod api;
+mod blocks;
+mod buffer;
 mod page;
-mod paged;
-mod paragc;
-mod ppb;
-mod region;
-mod scheme;
-mod subftl;
-mod units;
+mod registry;
 
-pub(crate) use scheme::Scheme;
+pub(super) mod centaur;
+pub(super) mod esp;
+pub(super) mod paragc;
+pub(super) mod pen;
+pub(super) mod ppb;
 
-/// Every FTL, one a line.
-#[rustfmt::skip]
-const SCHEMES: &[&Scheme] = &[
-    &page::PAGE,
-    &merge::NFTL,
-    &merge::NFTL_PEN,
-    &merge::SUPERBLOCK,
-    &merge::SUPERBLOCK_PEN,
-    &paragc::GC_Z,
-    &paragc::PARAGC,
-    &paragc::PARAGC_EXACT,
-    &ppb::PPB,
-    &ppb::PARAGC_PPB,
-    &fgm::FGM,
-    &subftl::SUBFTL,
-    &centaur::CENTAUR,
-];
+pub(crate) use self::api::{Dirty, Ftl, Grains, Outcome, PageWrite, Reports, Stop, Unit, ones};
+pub(crate) use self::buffer::WriteBuffer;
+pub(crate) use self::registry::{Need, Scheme, key_tables, names};
 
-/// Each FTL's name, and what it is in a line.
-pub fn names() -> impl Iterator<Item = (&'static str, &'static str)> {
-    SCHEMES.iter().map(|scheme| (scheme.name, scheme.summary))
-}
+/// A map in order of insertion, oldest first. Inserting a key again makes it the newest.
+type Lru<K, V> = hashlink::LinkedHashMap<K, V, rustc_hash::FxBuildHasher>;

@@ -4,13 +4,14 @@ use std::ops::ControlFlow;
 
 use super::{PAGE, page_ftl, plain, play, read, write};
 use crate::base::error::Result;
-use crate::drive::observer::{Execution, Observer, Step};
-use crate::drive::results::{Ending, FlashCounts};
-use crate::drive::shadow::Shadow;
-use crate::drive::testing::{Listed, check_properties, request, run, simulation};
+use crate::drive::check::{Execution, Observations, Observer, Shadow, Step};
+use crate::drive::ftl::Scheme;
+use crate::drive::media::{Block, Geometry};
+use crate::drive::results::RunResult;
+use crate::drive::stats::figures::{Ending, FlashCounts};
+use crate::drive::testing::{Case, Listed, check_properties, request, run, simulation};
 use crate::drive::trace::Request;
 use crate::drive::trace::RequestKind::{Flush, Trim};
-use crate::drive::{Block, Geometry, RunResult};
 
 const SECOND: u64 = 1_000_000_000;
 
@@ -115,7 +116,7 @@ impl Observer for Diary {
         Ok(())
     }
 
-    fn finish(&mut self, result: &mut RunResult) -> Result<()> {
+    fn finish(&mut self, result: &mut Observations) -> Result<()> {
         result.notes = self.0.clone();
         Ok(())
     }
@@ -127,4 +128,22 @@ fn an_observer_sees_the_starting_state_and_each_step() {
     let quarter = Request { bytes: PAGE / 4, ..write(0, 1, 1) };
     let result = simulation.run(&mut Listed(vec![quarter].into_iter())).unwrap();
     assert_eq!(result.notes, ["holds 4", "read 1110 -000", "program 1111 1000"]);
+}
+
+#[test]
+fn the_short_path_for_copies_changes_no_figure() {
+    let mut copied = 0;
+    for (ftl, keys) in [("page", "controller.fsp=false"), ("nftl-pen", "die.features.any_page_order=true")] {
+        let scheme = Scheme::named(ftl).unwrap();
+        for case in (0..12).filter_map(|seed| Case::new(scheme, keys, seed)) {
+            let [short, ordinary] = [false, true].map(|no_short_paths| {
+                let mut simulation = case.simulation(scheme, 1);
+                simulation.no_short_paths = no_short_paths;
+                simulation.run(&mut Listed(case.requests.clone().into_iter())).unwrap()
+            });
+            assert_eq!(short, ordinary, "{}", case.overrides);
+            copied += short.gc.copied_pages;
+        }
+    }
+    assert!(copied > 10_000, "{copied}");
 }

@@ -2,32 +2,28 @@
 
 use super::{plain, read, write};
 use crate::die::PartialBlock;
-use crate::drive::ftl::Scheme;
+use crate::drive::flash::Flash;
+use crate::drive::ftl::{Dirty, Ftl, Grains, Outcome, Reports, Scheme};
+use crate::drive::media::{Block, Data, Grain, LogicalPage, PhysicalPage};
 use crate::drive::testing::{Listed, simulation};
-use crate::drive::{Block, Data, Extent, Flash, Ftl, Grain, LogicalPage, Outcome, PhysicalPage};
 
 /// Holds logical page 0 only. Its write is the fault, and gives the place to read from.
 struct Faulty(fn(&mut Flash) -> PhysicalPage, PhysicalPage);
 
 impl Ftl for Faulty {
-    fn read(&mut self, _: Extent, flash: &mut Flash) -> Outcome {
+    fn read(&mut self, _: u32, _: Grains, flash: &mut Flash) {
         flash.read(self.1, held(), &[]);
-        Ok(())
     }
 
-    fn write(&mut self, _: Extent, _: bool, flash: &mut Flash) -> Outcome {
+    fn write(&mut self, _: u32, _: Dirty, flash: &mut Flash) -> Outcome {
         self.1 = self.0(flash);
         Ok(())
     }
 
-    fn trim(&mut self, _: Extent, _: &mut Flash) -> Outcome {
-        Ok(())
-    }
-
-    fn flush(&mut self, _: &mut Flash) -> Outcome {
-        Ok(())
-    }
+    fn trim(&mut self, _: u32, _: Grains) {}
 }
+
+impl Reports for Faulty {}
 
 fn held() -> Data {
     Data::page(LogicalPage(0))

@@ -2,10 +2,10 @@ mod controller;
 mod faults;
 mod timing;
 
-use super::RunResult;
 use super::testing::{drive, request, run};
 use crate::drive::ftl::Scheme;
 use crate::drive::profile::DriveProfile;
+use crate::drive::results::RunResult;
 use crate::drive::trace::Request;
 use crate::drive::trace::RequestKind::{Read, Write};
 

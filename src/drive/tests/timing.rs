@@ -1,4 +1,4 @@
-//! Latencies worked out from the timing table.
+//! Latencies against sums of the timing table's entries.
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use comfy_table::CellAlignment;
+
 use crate::base::error::{Error, Result};
 
 /// The first row is the heading.
@@ -50,28 +52,18 @@ impl Table {
 
 impl fmt::Display for Table {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let width = |column: usize| {
-            self.rows
-                .iter()
-                .filter_map(|row| row.get(column))
-                .map(|cell| cell.chars().count())
-                .max()
-                .unwrap_or(0)
-        };
-        let widths: Vec<usize> = (0..self.rows.first().map_or(0, Vec::len)).map(width).collect();
-        let line = |row: &Vec<String>| {
-            let pad = |(column, (cell, &width)): (usize, (String, &usize))| {
-                if column < self.names { format!("{cell:<width$}") } else { format!("{cell:>width$}") }
-            };
-            Self::cells(row)
-                .zip(&widths)
-                .enumerate()
-                .map(pad)
-                .collect::<Vec<_>>()
-                .join("  ")
-                .trim_end()
-                .to_owned()
-        };
-        f.write_str(&self.rows.iter().map(line).collect::<Vec<_>>().join("\n"))
+        let mut table = comfy_table::Table::new();
+        table
+            .load_style(comfy_table::presets::NOTHING)
+            .add_rows(self.rows.iter().map(|row| Vec::from_iter(Self::cells(row))));
+        for (index, column) in table.column_iter_mut().enumerate() {
+            column.set_padding((0, 2));
+            column.set_cell_alignment(if index < self.names {
+                CellAlignment::Left
+            } else {
+                CellAlignment::Right
+            });
+        }
+        f.write_str(&table.trim_fmt())
     }
 }

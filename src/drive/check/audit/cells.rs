@@ -6,9 +6,8 @@ use crate::bench::Lockstep;
 use crate::die::PartialBlock;
 use crate::die::array::PageData;
 use crate::die::onfi::PageAddress;
-use crate::drive::Block;
-use crate::drive::observer::{Access, Execution, Step, Tag};
-use crate::drive::shadow::Shadow;
+use crate::drive::check::{Access, Execution, Shadow, Step, Tag};
+use crate::drive::media::Block;
 use crate::profile::{DieProfile, SEGMENTS};
 
 /// Eight bytes for the RTL's slice of the page buffer, and two for the latches beyond it.

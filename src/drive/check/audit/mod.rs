@@ -15,10 +15,9 @@ pub use window::Window;
 use crate::base::error::{Error, Result};
 use crate::bench::{Cause, Failure};
 use crate::die::PartialBlock;
-use crate::drive::observer::{Execution, Observer, Step};
-use crate::drive::results::{AuditResult, Findings};
-use crate::drive::shadow::Shadow;
-use crate::drive::{DieId, Geometry, RunResult};
+use crate::drive::check::{Execution, Findings, Observations, Observer, Shadow, Step};
+use crate::drive::media::{DieId, Geometry};
+use crate::drive::stats::figures::AuditResult;
 
 /// The replay of one kind of die.
 struct Seat {
@@ -94,7 +93,7 @@ impl Observer for Audit {
         Ok(())
     }
 
-    fn finish(&mut self, result: &mut RunResult) -> Result<()> {
+    fn finish(&mut self, result: &mut Observations) -> Result<()> {
         for seat in &mut self.seats {
             seat.replay.finish().map_err(|failure| seat.stopped(failure))?;
             seat.report(&mut self.findings);

@@ -6,7 +6,7 @@ use crate::base::units::{Cycles, Nanos};
 use crate::bench::timing::TimingTable;
 use crate::bench::{Checked, Host, Lockstep};
 use crate::die::onfi::{Opcode, PageAddress, Status};
-use crate::drive::observer::{Access, Execution, Step};
+use crate::drive::check::{Access, Execution, Step};
 use crate::profile::DieProfile;
 
 /// How far `B0h` may take effect from where the SSD model put it: it lands on a clock edge, and no phase is

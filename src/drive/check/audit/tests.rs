@@ -1,8 +1,9 @@
 use crate::base::units::Nanos;
 use crate::bench::timing::BusyTimes;
 use crate::drive::ftl::Scheme;
+use crate::drive::results::RunResult;
+use crate::drive::simulation::Simulation;
 use crate::drive::testing::{Case, Listed};
-use crate::drive::{RunResult, Simulation};
 
 const EVERY_FEATURE: &str = "die.planes=2 controller.read_priority=true controller.multi_plane=true controller.fsp=true \
                              controller.cache=true controller.copyback=true controller.suspend=true buffer.bytes=0 \

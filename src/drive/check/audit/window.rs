@@ -6,7 +6,7 @@ use std::str::FromStr;
 use crate::base::error::{Error, Result};
 use crate::base::units::{Cycles, Nanos};
 use crate::bench::Lockstep;
-use crate::drive::observer::{Execution, Step};
+use crate::drive::check::{Execution, Step};
 
 /// Without a window, a GC that never lets the host in is cut after this many steps.
 const MOST_STEPS: u32 = 4000;

@@ -1,7 +1,7 @@
 //! Chooses the kind of die for each part of a unit (Centaur, algorithm 1 and section 6.2.5).
 
-use crate::drive::Flash;
-use crate::drive::profile::schemes::{Centaur, Dispatcher};
+use super::keys::{Centaur, Dispatcher};
+use crate::drive::flash::Flash;
 
 const STEP_BYTES: u32 = 512;
 

@@ -2,18 +2,20 @@
 //! of die it is the paper's baseline for that kind.
 
 mod dispatch;
+pub(crate) mod keys;
 mod tiers;
 
 use self::dispatch::Dispatch;
 use self::tiers::{Stacked, Tier};
-use super::scheme::{Need, Scheme};
-use super::units::{Buffered, Dirty, Grains, UnitFtl};
-use crate::die::PartialBlock;
-use crate::drive::profile::DriveProfile;
-use crate::drive::results::Extras;
-use crate::drive::{Data, DieId, Flash, Grain, GrainMask, OpId, Outcome, PhysicalPage, PlaneId};
+use super::registry::register;
+use crate::drive::config::DriveConfig;
+use crate::drive::flash::{Flash, OpId};
+use crate::drive::ftl::blocks::{PlaneSet, Slot};
+use crate::drive::ftl::{Dirty, Ftl, Grains, Need, Outcome, Reports, Scheme, Unit};
+use crate::drive::media::{Data, DieId, Grain, GrainMask};
+use crate::drive::stats::Extras;
 
-pub(super) const CENTAUR: Scheme = Scheme {
+const CENTAUR: Scheme = Scheme {
     name: "centaur",
     summary: "3D dies written by the full sequence, with 2D dies for the small writes",
     needs: &[
@@ -33,8 +35,10 @@ pub(super) const CENTAUR: Scheme = Scheme {
     most_pages: tiers::most_pages,
     bytes_per_page: 16,
     notes: |_| Vec::new(),
-    build: |profile, flash| Buffered::boxed(Centaur::new(profile, flash), profile, flash),
+    build: |profile, flash| Box::new(Centaur::new(profile, flash)),
 };
+
+register!(CENTAUR; keys keys::Centaur);
 
 #[derive(Default)]
 struct Counts {
@@ -60,7 +64,7 @@ fn first_grains(count: u32) -> Grains {
 }
 
 impl Centaur {
-    fn new(profile: &DriveProfile, flash: &Flash) -> Self {
+    fn new(profile: &DriveConfig, flash: &Flash) -> Self {
         let (stacked, geometry) = (Stacked::new(profile, flash), flash.geometry());
         let unit_grains = stacked.tier.item_grains;
         let flat = Tier::flat(profile, flash, (geometry.logical_pages * 4).next_multiple_of(unit_grains));
@@ -69,13 +73,18 @@ impl Centaur {
         Self {
             stacked,
             flat,
-            dispatch: Dispatch::new(&profile.centaur, unit_bytes, small_page),
-            steals: profile.centaur.steal,
+            dispatch: Dispatch::new(&profile.keys(), unit_bytes, small_page),
+            steals: profile.keys::<keys::Centaur>().steal,
             grain_bytes: geometry.grain_bytes,
             raw_units: profile.raw_bytes() / u64::from(unit_bytes),
             reads: Vec::new(),
             counts: Counts::default(),
         }
+    }
+
+    #[inline]
+    fn unit_grains(&self) -> u32 {
+        self.stacked.tier.item_grains
     }
 
     /// The 2D pages of a unit that have any of `grains`: each one's number, and its first grain in the unit.
@@ -93,8 +102,8 @@ impl Centaur {
     /// The unit's grains whose newest copy is in 2D.
     #[inline]
     fn in_flat(&self, unit: u32, among: Grains) -> Grains {
-        let Some(flat) = self.flat.as_ref().filter(|flat| flat.region.valid > 0) else { return 0 };
-        let held = self.small_pages(unit, among).filter(|&(item, _)| flat.region.locate(item).is_some());
+        let Some(flat) = self.flat.as_ref().filter(|flat| flat.store.valid > 0) else { return 0 };
+        let held = self.small_pages(unit, among).filter(|&(item, _)| flat.store.locate(item).is_some());
         held.fold(0, |grains, (_, first)| grains | first_grains(flat.item_grains) << first)
     }
 
@@ -102,20 +111,19 @@ impl Centaur {
     fn fetch(&mut self, unit: u32, grains: Grains, flash: &mut Flash) -> [bool; 2] {
         let (start, in_flat) = (unit * self.unit_grains(), self.in_flat(unit, grains) & grains);
         for (item, first) in self.small_pages(unit, in_flat) {
-            let Some((flat, at)) =
-                self.flat.as_ref().and_then(|flat| Some((flat, flat.region.locate(item)?)))
+            let Some((flat, at)) = self.flat.as_ref().and_then(|flat| Some((flat, flat.store.locate(item)?)))
             else {
                 continue;
             };
             let data = Data::run(Grain(start + first), flat.item_grains).only((grains >> first) as GrainMask);
-            self.reads.push(flash.read(at, data, &[]));
+            self.reads.push(flash.read(flat.store.blocks.page_of(at), data, &[]));
         }
-        let slot = self.stacked.tier.region.locate(unit).filter(|_| grains != in_flat);
+        let slot = self.stacked.tier.store.locate(unit).filter(|_| grains != in_flat);
         slot.into_iter().for_each(|slot| self.read_stacked(unit, slot, grains & !in_flat, flash));
         [in_flat != 0, slot.is_some()]
     }
 
-    fn read_stacked(&mut self, unit: u32, slot: PhysicalPage, grains: Grains, flash: &mut Flash) {
+    fn read_stacked(&mut self, unit: u32, slot: Slot, grains: Grains, flash: &mut Flash) {
         for index in 0..self.unit_grains() / 4 {
             let data = Data::run(Grain(unit * self.unit_grains() + 4 * index), 4)
                 .only((grains >> (4 * index)) as GrainMask);
@@ -130,10 +138,10 @@ impl Centaur {
         &mut self,
         unit: u32,
         [held, fresh]: [Grains; 2],
-        lane: PlaneId,
+        planes: PlaneSet,
         flash: &mut Flash,
     ) -> Outcome<OpId> {
-        let (slot, mut program) = (self.stacked.tier.region.append(Some(unit), lane)?, OpId::DONE);
+        let (slot, mut program) = (self.stacked.tier.append(unit, planes)?, OpId::DONE);
         for index in 0..self.unit_grains() / 4 {
             let [held, fresh] = [held, fresh].map(|grains| (grains >> (4 * index)) as GrainMask);
             let data = Data::run(Grain(unit * self.unit_grains() + 4 * index), 4).only(held).fresh(fresh);
@@ -152,27 +160,22 @@ impl Centaur {
             self.counts.fetches_across_kinds += u64::from(from_flat);
         }
         self.trim(unit, all);
-        let lane = self.stacked.tier.region.choose(unit, flash)?;
-        let program = self.program_stacked(unit, [all, dirty.touched], lane, flash)?;
-        self.collect_stacked(lane, flash).map(|()| program)
+        let planes = self.stacked.tier.store.choose(unit, flash)?;
+        let program = self.program_stacked(unit, [all, dirty.touched], planes, flash)?;
+        self.collect_stacked(planes, flash).map(|()| program)
     }
 
-    fn collect_stacked(&mut self, lane: PlaneId, flash: &mut Flash) -> Outcome {
-        while let Some((victim, cause, moves)) = self.stacked.tier.region.next_to_empty(lane, flash) {
+    fn collect_stacked(&mut self, planes: PlaneSet, flash: &mut Flash) -> Outcome {
+        while let Some((victim, cause, moves)) = self.stacked.tier.store.next_to_empty(planes, flash) {
             flash.work(cause, |flash| {
                 for planned in moves {
-                    let (unit, all) = (planned.page.0, first_grains(self.unit_grains()));
+                    let (unit, all) = (planned.item, first_grains(self.unit_grains()));
                     let held = all & !self.in_flat(unit, all);
                     self.read_stacked(unit, planned.from, held, flash);
-                    self.stacked.tier.region.remove(unit);
-                    self.program_stacked(unit, [held, 0], lane, flash)?;
+                    self.stacked.tier.store.remove(unit);
+                    self.program_stacked(unit, [held, 0], planes, flash)?;
                 }
-                if self.stacked.tier.region.erase(lane, victim, &[], flash) {
-                    (1..self.stacked.planes).for_each(|plane| {
-                        _ = flash.erase(self.stacked.partner(victim, plane), PartialBlock::WHOLE, &[])
-                    });
-                    self.stacked.tier.erases += 1;
-                }
+                self.stacked.tier.erases += u64::from(self.stacked.tier.store.recycle(victim, &[], flash));
                 Ok(())
             })?;
         }
@@ -190,40 +193,38 @@ impl Centaur {
                 flash.count_read_modify_write();
                 self.counts.fetches_across_kinds += u64::from(found[1]);
             }
-            let Some(Tier { region, .. }) = &mut self.flat else { break };
-            region.remove(item);
-            let lane = region.choose(item, flash)?;
+            let Some(flat) = &mut self.flat else { break };
+            flat.store.remove(item);
+            let planes = flat.store.choose(item, flash)?;
             let data = Data::run(Grain(item * size), size).fresh((dirty.touched >> first) as GrainMask);
-            flash.program(region.append(Some(item), lane)?, data, &self.reads);
+            let slot = flat.append(item, planes)?;
+            flash.program(flat.store.blocks.page_of(slot), data, &self.reads);
             self.reads.clear();
-            self.collect_flat(lane, flash)?;
+            self.collect_flat(planes, flash)?;
         }
         let all = first_grains(self.unit_grains());
         if self.in_flat(unit, all) == all {
-            self.stacked.tier.region.remove(unit);
+            self.stacked.tier.store.remove(unit);
         }
         Ok(())
     }
 
     /// Algorithm 3: while 2D is the fuller kind, its GC migrates the victim's units, each in one program.
-    fn collect_flat(&mut self, lane: PlaneId, flash: &mut Flash) -> Outcome {
+    fn collect_flat(&mut self, planes: PlaneSet, flash: &mut Flash) -> Outcome {
         while let Some(flat) = &mut self.flat {
-            let Some((victim, cause, moves)) = flat.region.next_to_empty(lane, flash) else { break };
+            let Some((victim, cause, moves)) = flat.store.next_to_empty(planes, flash) else { break };
             let (size, migrates) = (flat.item_grains, flat.valid_share() > self.stacked.tier.valid_share());
             flash.work(cause, |flash| {
                 let mut landing = Vec::new();
                 for planned in moves {
-                    let Some(Tier { region, .. }) = &mut self.flat else { break };
-                    let item = planned.page.0;
+                    let Some(flat) = &mut self.flat else { break };
+                    let item = planned.item;
                     if !migrates {
-                        region.remove(item);
-                        flash.copy(
-                            planned.from,
-                            region.append(Some(item), lane)?,
-                            Data::run(Grain(item * size), size),
-                            &[],
-                        );
-                    } else if region.locate(item).is_some() {
+                        flat.store.remove(item);
+                        let [from, to] = [planned.from, flat.append(item, planes)?]
+                            .map(|slot| flat.store.blocks.page_of(slot));
+                        flash.copy(from, to, Data::run(Grain(item * size), size), &[]);
+                    } else if flat.store.locate(item).is_some() {
                         landing.push(self.write_stacked(
                             item * size / self.unit_grains(),
                             Dirty::default(),
@@ -232,9 +233,9 @@ impl Centaur {
                         self.counts.migrated_units += 1;
                     }
                 }
-                self.flat.iter_mut().for_each(|flat| {
-                    flat.erases += u64::from(flat.region.erase(lane, victim, &landing, flash))
-                });
+                self.flat
+                    .iter_mut()
+                    .for_each(|flat| flat.erases += u64::from(flat.store.recycle(victim, &landing, flash)));
                 Ok(())
             })?;
         }
@@ -252,10 +253,9 @@ impl Centaur {
     }
 }
 
-impl UnitFtl for Centaur {
-    #[inline]
-    fn unit_grains(&self) -> u32 {
-        self.stacked.tier.item_grains
+impl Ftl for Centaur {
+    fn unit(&self) -> Unit {
+        Unit { grains: self.unit_grains(), item_grains: 1 }
     }
 
     fn read(&mut self, unit: u32, grains: Grains, flash: &mut Flash) {
@@ -269,7 +269,7 @@ impl UnitFtl for Centaur {
             let wear = [flat.spent_lifetime(), self.stacked.tier.spent_lifetime()];
             let wants_3d = self.dispatch.wants_3d(bytes, dirty.request_bytes, wear, flash);
             to_flat = (!wants_3d || self.is_stolen(flat, flash))
-                && flat.region.room() >= dirty.touched.count_ones().into();
+                && flat.store.room() >= dirty.touched.count_ones().into();
             self.counts.stolen_bytes += if wants_3d && to_flat { bytes.into() } else { 0 };
         }
         self.flat.as_mut().filter(|_| to_flat).unwrap_or(&mut self.stacked.tier).dispatched_bytes +=
@@ -283,49 +283,36 @@ impl UnitFtl for Centaur {
 
     fn trim(&mut self, unit: u32, grains: Grains) {
         let pages = self.small_pages(unit, grains);
-        if let Some(Tier { region, item_grains, .. }) =
-            self.flat.as_mut().filter(|flat| flat.region.valid > 0)
+        if let Some(Tier { store, item_grains, .. }) = self.flat.as_mut().filter(|flat| flat.store.valid > 0)
         {
             pages
                 .filter(|(_, first)| !grains >> first & first_grains(*item_grains) == 0)
-                .for_each(|(item, _)| _ = region.remove(item));
+                .for_each(|(item, _)| _ = store.remove(item));
         }
         if grains == first_grains(self.unit_grains()) {
-            self.stacked.tier.region.remove(unit);
+            self.stacked.tier.store.remove(unit);
         }
     }
 
     fn fill(&mut self, units: u32, flash: &mut Flash) -> Outcome<u32> {
-        let (mut blocks, grains) = (Vec::new(), self.unit_grains());
-        let filled = self
-            .stacked
-            .tier
-            .region
-            .fill(units, 1, |block, first, step| blocks.push((block, first, step)))?;
-        let (pages, Stacked { planes, levels, .. }) =
-            (flash.geometry().kinds[0].profile.pages_per_block(), &self.stacked);
-        for (&(block, first, step), plane) in
-            blocks.iter().flat_map(|block| (0..*planes).map(move |plane| (block, plane)))
-        {
-            let run = (*levels, 4 * planes);
-            flash.preload_in_runs(
-                self.stacked.partner(block, plane),
-                pages,
-                Grain(first * grains + 4 * plane),
-                step * grains,
-                run,
-            );
-        }
-        Ok(filled)
+        let (grains, run) = (self.unit_grains(), (self.stacked.levels, 4 * self.stacked.planes));
+        let pages = flash.geometry().kinds[0].profile.pages_per_block();
+        self.stacked.tier.store.fill(units, |blocks, first, step| {
+            for (&block, plane) in blocks.iter().zip(0..) {
+                flash.preload_in_runs(block, pages, Grain(first * grains + 4 * plane), step * grains, run);
+            }
+        })
     }
 
     fn settling_writes(&self) -> u64 {
         2 * self.raw_units
     }
+}
 
+impl Reports for Centaur {
     fn reset_statistics(&mut self) {
         for tier in self.flat.iter_mut().chain([&mut self.stacked.tier]) {
-            tier.region.reset_statistics();
+            tier.store.reset_statistics();
             (tier.erases, tier.dispatched_bytes) = (0, 0);
         }
         self.dispatch.restart_epoch();
@@ -338,7 +325,7 @@ impl UnitFtl for Centaur {
         };
         extras.set(
             "mapping_bytes",
-            tiers().filter_map(|(_, tier, _)| Some(tier?.region.map().table_bytes())).sum::<usize>(),
+            tiers().filter_map(|(_, tier, _)| Some(tier?.store.mapping_bytes())).sum::<usize>(),
         );
         extras.set("unit_bytes", self.unit_grains() * self.grain_bytes);
         for (kind, tier, planes) in tiers()
@@ -349,7 +336,7 @@ impl UnitFtl for Centaur {
             extras.set(&format!("erases_{kind}"), tier.erases * u64::from(planes));
             extras.set(
                 &format!("valid_bytes_{kind}"),
-                tier.region.valid * u64::from(tier.item_grains * self.grain_bytes),
+                tier.store.valid * u64::from(tier.item_grains * self.grain_bytes),
             );
             extras.set(&format!("dispatched_bytes_{kind}"), tier.dispatched_bytes);
         }

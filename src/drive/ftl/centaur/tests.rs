@@ -1,6 +1,5 @@
 use super::*;
-use crate::drive::RunResult;
-use crate::drive::testing::{check_properties, drive, request, run};
+use crate::drive::testing::{check_properties, drive, figure, request, run};
 use crate::drive::trace::{Request, RequestKind};
 
 const SMALL: &str = "die.blocks=16 die2.blocks=16 drive.fill=0 drive.spare=0.5";
@@ -9,10 +8,6 @@ const TWO_KINDS: &str = "drive.die2_count=2 die2.preset=tiny die2.bits_per_cell=
 
 fn write(kib: u64, length: u32) -> Request {
     request(RequestKind::Write, 0, kib << 10, length << 10)
-}
-
-fn figure(result: &RunResult, name: &str) -> u64 {
-    result.scheme.0[name].as_u64().unwrap()
 }
 
 #[test]

@@ -1,45 +1,46 @@
-//! The page-mapped core: one map and one collector, with policies for placement and relocation.
+//! The page-mapped core, with policies for placement and relocation.
 
-mod allocator;
 mod collect;
-mod levelling;
-mod map;
 mod policy;
-mod space;
 
-pub(crate) use self::allocator::Allocator;
-pub(crate) use self::levelling::EraseTable;
-pub(crate) use self::map::PageMap;
-pub(crate) use self::policy::{InPlane, Move, OneStream, Origin, Placement, Relocation};
-pub(crate) use self::space::{Shape, Space};
-use super::paged::{PageFtl, PageWrite, Paged};
-use super::scheme::{Need, Scheme};
-use crate::drive::profile::{DriveProfile, Victim};
-use crate::drive::results::Extras;
-use crate::drive::{Data, Flash, Ftl, GrainMask, LogicalPage, OpId, Outcome, PlaneId};
+pub(crate) use self::policy::{InPlane, Origin, Placement, Relocation};
+use super::registry::register;
+use crate::drive::config::DriveConfig;
+use crate::drive::flash::{Flash, OpId};
+use crate::drive::ftl::blocks::{PlaneSet, Shape, Store, Stream, Streams};
+use crate::drive::ftl::{Dirty, Ftl, Grains, Need, Outcome, PageWrite, Reports, Scheme};
+use crate::drive::media::{Data, GrainMask, LogicalPage};
+use crate::drive::stats::Extras;
 
 pub(super) const PAGE: Scheme = Scheme {
     name: "page",
     summary: "page mapping, with GC inside each plane",
     needs: &[Need::ONE_KIND],
-    most_pages: |profile| Space::most_pages(profile, 1),
+    most_pages: |profile| most_pages(profile, Streams::ONE),
     bytes_per_page: 9,
     notes: |_| Vec::new(),
-    build: |profile, flash| PageMapped::boxed(profile, flash, OneStream::new(flash), InPlane),
+    build: |profile, flash| PageMapped::boxed(profile, flash, Stream::new(flash), InPlane),
 };
+
+register!(PAGE);
+
+/// How the core divides the drive.
+pub(super) fn shape(profile: &DriveConfig) -> Shape {
+    Shape::plain(profile, 0)
+}
+
+/// The most logical pages that the core can serve under a placement with these streams.
+pub(super) fn most_pages(profile: &DriveConfig, streams: Streams) -> u64 {
+    shape(profile).most_pages(profile, streams)
+}
 
 /// A page-mapped FTL on the drive's first kind of die.
 pub(crate) struct PageMapped<P, R> {
-    map: PageMap,
-    space: Space,
-    allocator: Allocator,
-    victim: Victim,
-    /// One for each plane, or none without static wear levelling.
-    erase_tables: Vec<EraseTable>,
+    pub store: Store,
     /// Pages that GC reads before it programs them: a word line where they can go as a full sequence.
     copy_group: usize,
     /// Planes that took pages from another's GC, and may now need their own.
-    neighbours: Vec<PlaneId>,
+    neighbours: Vec<PlaneSet>,
     /// The host's page reads in each quarter of a block, if the layers differ in speed.
     reads_by_speed: Option<[u64; 4]>,
     placement: P,
@@ -47,21 +48,16 @@ pub(crate) struct PageMapped<P, R> {
 }
 
 impl<P: Placement + 'static, R: Relocation + 'static> PageMapped<P, R> {
-    pub fn boxed(profile: &DriveProfile, flash: &Flash, placement: P, relocation: R) -> Box<dyn Ftl> {
-        Paged::boxed(Self::new(profile, flash, placement, relocation), profile)
+    pub fn boxed(profile: &DriveConfig, flash: &Flash, placement: P, relocation: R) -> Box<dyn Ftl> {
+        Box::new(Self::new(profile, flash, placement, relocation))
     }
 
-    pub fn new(profile: &DriveProfile, flash: &Flash, placement: P, relocation: R) -> Self {
+    pub fn new(profile: &DriveConfig, flash: &Flash, placement: P, relocation: R) -> Self {
         let (geometry, die, controller) = (flash.geometry(), &profile.die, &profile.controller);
-        let shape = Shape::pages(profile, 0);
         let by_word_line =
             controller.fsp && die.features.fsp && !(controller.copyback && die.features.copyback);
         Self {
-            map: PageMap::new(geometry, shape, geometry.logical_pages),
-            space: Space::new(profile, flash, shape, placement.open_blocks()),
-            allocator: Allocator::new(controller.allocation, geometry, &geometry.stripe(0)),
-            victim: profile.gc.victim,
-            erase_tables: EraseTable::for_planes(profile, geometry),
+            store: Store::new(profile, flash, shape(profile), placement.streams(), geometry.logical_pages),
             copy_group: if by_word_line { die.bits_per_cell as usize } else { 1 },
             neighbours: Vec::new(),
             reads_by_speed: (die.layer_ratio > 1.0).then_some([0; 4]),
@@ -75,11 +71,12 @@ impl<P: Placement, R: Relocation> PageMapped<P, R> {
     /// Reads grains of the page, if it is mapped.
     #[inline]
     pub fn fetch(&mut self, page: LogicalPage, mask: GrainMask, flash: &mut Flash) -> Option<OpId> {
-        let at = self.map.get(page)?;
+        let slot = self.store.locate(page.0)?;
+        let at = self.store.blocks.page_of(slot);
         self.placement.on_read(page);
         self.relocation.on_read(page, mask, at, flash);
         if let Some(reads) = &mut self.reads_by_speed {
-            reads[(4 * at.page / self.space.pages_per_block()) as usize] += 1;
+            reads[(4 * slot.index / self.store.blocks.shape().slots()) as usize] += 1;
         }
         Some(flash.read(at, Data::page(page).only(mask), &[]))
     }
@@ -87,82 +84,69 @@ impl<P: Placement, R: Relocation> PageMapped<P, R> {
     /// Writes a page, some of whose data comes from `reads` elsewhere. Gives its program.
     #[inline(always)]
     pub fn write_after(&mut self, write: PageWrite, reads: &[OpId], flash: &mut Flash) -> Outcome<OpId> {
-        let old = self.map.remove(write.page);
-        let rest = write.read_rest(old, flash);
-        if let Some(old) = old {
-            self.space.invalidate(old.block);
-        }
-        let plane = self.allocator.choose(write.page, &self.space, flash).ok_or_else(|| self.space.stop())?;
-        let origin = Origin::Host { request_bytes: write.request_bytes };
-        let at = self.placement.place(write.page, origin, plane, &mut self.space)?;
-        self.map.insert(write.page, at);
+        let old = self.store.remove(write.page.0);
+        let rest = write.read_rest(old.map(|slot| self.store.blocks.page_of(slot)), flash);
+        let planes = self.store.choose(write.page.0, flash)?;
+        self.placement.on_write(write.page, write.request_bytes);
+        let slot = self.placement.place(write.page, Origin::Host, planes, &mut self.store.blocks)?;
+        self.store.insert(write.page.0, slot);
+        let at = self.store.blocks.page_of(slot);
         let program = match (write.kept, reads) {
             (0, _) => flash.program(at, write.data(), reads),
             (_, []) => flash.program(at, write.data(), &[rest]),
             _ => flash.program(at, write.data(), &[reads, &[rest]].concat()),
         };
-        if self.space.needs_gc(plane) {
-            self.collect(plane, flash)?;
+        if self.store.blocks.needs_gc(planes) {
+            self.collect(planes, flash)?;
         }
         Ok(program)
     }
+}
 
-    pub fn forget(&mut self, page: LogicalPage) {
-        if let Some(old) = self.map.remove(page) {
-            self.space.invalidate(old.block);
-            self.placement.on_trim(page);
+impl<P: Placement, R: Relocation> Ftl for PageMapped<P, R> {
+    #[inline]
+    fn read(&mut self, page: u32, grains: Grains, flash: &mut Flash) {
+        self.fetch(LogicalPage(page), grains as GrainMask, flash);
+    }
+
+    #[inline]
+    fn write(&mut self, page: u32, dirty: Dirty, flash: &mut Flash) -> Outcome {
+        self.write_after(PageWrite::new(page, dirty), &[], flash).map(drop)
+    }
+
+    #[inline]
+    fn warm(&self, page: u32) -> u32 {
+        self.store.warm(page)
+    }
+
+    fn trim(&mut self, page: u32, _: Grains) {
+        if self.store.remove(page).is_some() {
+            self.placement.on_trim(LogicalPage(page));
         }
+    }
+
+    fn fill(&mut self, pages: u32, flash: &mut Flash) -> Outcome<u32> {
+        let height = self.store.blocks.shape().pages;
+        self.store.fill(pages, |blocks, first, step| {
+            flash.preload(
+                blocks[0],
+                height,
+                LogicalPage(first).first_grain(),
+                LogicalPage(step).first_grain().0,
+            );
+        })
     }
 }
 
-impl<P: Placement, R: Relocation> PageFtl for PageMapped<P, R> {
-    #[inline]
-    fn read(&mut self, page: LogicalPage, mask: GrainMask, flash: &mut Flash) {
-        self.fetch(page, mask, flash);
-    }
-
-    #[inline]
-    fn write(&mut self, write: PageWrite, flash: &mut Flash) -> Outcome {
-        self.write_after(write, &[], flash).map(drop)
-    }
-
-    #[inline]
-    fn warm(&self, page: LogicalPage) -> u32 {
-        self.map.entry(page)
-    }
-
-    fn trim(&mut self, page: LogicalPage, _: &mut Flash) {
-        self.forget(page);
-    }
-
-    /// Fills a block of every plane at a time, striped as ordinary writes would be.
-    fn fill(&mut self, pages: u32, flash: &mut Flash) -> Outcome<u32> {
-        let stripe = flash.geometry().stripe(0);
-        let (width, height) = (stripe.len() as u32, self.space.pages_per_block());
-        for first in (0..pages / (width * height)).map(|row| row * width * height) {
-            let blocks =
-                stripe.iter().map(|&plane| self.space.fill_block(plane)).collect::<Outcome<Vec<_>>>()?;
-            self.map.insert_stripe(LogicalPage(first), &blocks);
-            for (&block, page) in blocks.iter().zip(first..) {
-                flash.preload(
-                    block,
-                    height,
-                    LogicalPage(page).first_grain(),
-                    LogicalPage(width).first_grain().0,
-                );
-            }
-        }
-        Ok(pages - pages % (width * height))
-    }
-
+impl<P: Placement, R: Relocation> Reports for PageMapped<P, R> {
     fn reset_statistics(&mut self) {
-        self.erase_tables.iter_mut().for_each(EraseTable::reset);
+        self.store.reset_statistics();
         self.placement.reset_statistics();
         self.relocation.reset_statistics();
     }
 
     fn report(&self, extras: &mut Extras) {
-        extras.set("mapping_bytes", self.map.table_bytes());
+        extras.set("mapping_bytes", self.store.mapping_bytes());
         self.reads_by_speed.into_iter().for_each(|reads| extras.set("reads_by_layer_speed", reads));
         self.placement.report(extras);
         self.relocation.report(extras);

@@ -1,158 +1,127 @@
 //! The two policies of the page-mapped core, and their plain forms.
 
-use super::Space;
-use crate::drive::results::Extras;
-use crate::drive::{Block, Data, Flash, GrainMask, LogicalPage, Outcome, PhysicalPage, PlaneId};
+use crate::drive::flash::Flash;
+use crate::drive::ftl::blocks::{Blocks, Move, PlaneSet, Slot, Stream, Streams};
+use crate::drive::ftl::{Outcome, Reports};
+use crate::drive::media::{Data, GrainMask, LogicalPage, PhysicalPage};
 
 /// Why a page is being placed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Origin {
-    Host {
-        request_bytes: u32,
-    },
+    Host,
     /// GC or wear levelling moves it.
-    Moved {
-        from: PhysicalPage,
-    },
+    Moved,
 }
 
-/// Chooses the block for a page, within a plane that the core has chosen.
-pub(crate) trait Placement {
+/// Chooses the blocks for a page, within planes that the core has chosen.
+pub(crate) trait Placement: Reports {
     /// The most blocks that it keeps open in one plane.
-    fn open_blocks(&self) -> u32;
-    /// Gives the result of [`Space::append`] on one of its blocks, which it gets from [`Space::open`].
+    fn streams(&self) -> Streams;
+    /// Gives the result of [`Blocks::append`] on one of its block sets, which it gets from [`Blocks::open`].
     fn place(
         &mut self,
         page: LogicalPage,
         origin: Origin,
-        plane: PlaneId,
-        space: &mut Space,
-    ) -> Outcome<PhysicalPage>;
+        planes: PlaneSet,
+        blocks: &mut Blocks,
+    ) -> Outcome<Slot>;
+    /// The host's data for this page is about to be placed.
+    fn on_write(&mut self, _page: LogicalPage, _request_bytes: u32) {}
     fn on_read(&mut self, _page: LogicalPage) {}
     fn on_trim(&mut self, _page: LogicalPage) {}
-    fn reset_statistics(&mut self) {}
-    fn report(&self, _extras: &mut Extras) {}
 }
 
-/// A valid page of a GC victim, and the plane that it is bound for.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Move {
-    pub page: LogicalPage,
-    pub from: PhysicalPage,
-    pub plane: PlaneId,
-}
-
-/// Chooses the plane for each valid page of a GC victim.
-pub(crate) trait Relocation {
+/// Chooses the planes for each valid page of a GC victim.
+pub(crate) trait Relocation: Reports {
     /// `moves` has the pages in the victim's order, each bound for `home`. Change the planes, and the order if it
-    /// matters. A page whose plane turns out to have no room stays at home.
-    fn plan(&mut self, home: PlaneId, moves: &mut [Move], space: &Space, flash: &Flash);
+    /// matters. A page whose planes turn out to have no room stays at home.
+    fn plan(&mut self, _home: PlaneSet, _moves: &mut [Move], _blocks: &Blocks, _flash: &Flash) {}
     /// What a copy of the page must carry: less than all of it, if some grains have newer copies outside the map.
     #[inline]
     fn contents(&self, page: LogicalPage) -> Data {
         Data::page(page)
     }
     fn on_read(&mut self, _page: LogicalPage, _mask: GrainMask, _at: PhysicalPage, _flash: &Flash) {}
-    fn reset_statistics(&mut self) {}
-    fn report(&self, _extras: &mut Extras) {}
 }
 
 /// One open block in each plane, for the host and GC alike.
-pub(crate) struct OneStream(Vec<Option<Block>>);
-
-impl OneStream {
-    pub fn new(flash: &Flash) -> Self {
-        Self(vec![None; flash.geometry().planes.len()])
-    }
-
-    #[inline(always)]
-    pub fn append(&mut self, plane: PlaneId, space: &mut Space) -> Outcome<PhysicalPage> {
-        let open = &mut self.0[plane.index()];
-        let block = open.map_or_else(|| space.open(plane), Ok)?;
-        let at = space.append(block);
-        *open = (at.page + 1 < space.pages_per_block()).then_some(at.block);
-        Ok(at)
-    }
-}
-
-impl Placement for OneStream {
-    fn open_blocks(&self) -> u32 {
-        1
+impl Placement for Stream {
+    fn streams(&self) -> Streams {
+        Streams::ONE
     }
 
     #[inline]
-    fn place(
-        &mut self,
-        _: LogicalPage,
-        _: Origin,
-        plane: PlaneId,
-        space: &mut Space,
-    ) -> Outcome<PhysicalPage> {
-        self.append(plane, space)
+    fn place(&mut self, _: LogicalPage, _: Origin, planes: PlaneSet, blocks: &mut Blocks) -> Outcome<Slot> {
+        self.append(planes, blocks)
     }
 }
 
-/// Every page stays in its plane.
+impl Reports for Stream {}
+
+/// Every page stays in its planes.
 pub(crate) struct InPlane;
 
-impl Relocation for InPlane {
-    fn plan(&mut self, _: PlaneId, _: &mut [Move], _: &Space, _: &Flash) {}
-}
+impl Relocation for InPlane {}
+
+impl Reports for InPlane {}
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::drive::ftl::Scheme;
-    use crate::drive::ftl::page::{PAGE, PageMapped};
+    use crate::drive::ftl::page::{PAGE, PageMapped, most_pages};
     use crate::drive::testing::check_properties;
 
-    /// Three streams, by address.
-    struct Streams([OneStream; 3]);
+    struct ByAddress([Stream; 3]);
 
-    impl Placement for Streams {
-        fn open_blocks(&self) -> u32 {
-            3
+    impl Placement for ByAddress {
+        fn streams(&self) -> Streams {
+            Streams::shared(3)
         }
 
         fn place(
             &mut self,
             page: LogicalPage,
-            origin: Origin,
-            plane: PlaneId,
-            space: &mut Space,
-        ) -> Outcome<PhysicalPage> {
-            self.0[page.index() % 3].place(page, origin, plane, space)
+            _: Origin,
+            planes: PlaneSet,
+            blocks: &mut Blocks,
+        ) -> Outcome<Slot> {
+            self.0[page.index() % 3].append(planes, blocks)
         }
     }
 
-    /// The worst for free space: half of the pages to plane 0, and the rest anywhere.
+    impl Reports for ByAddress {}
+
+    /// The worst for free space: half of the pages to the first planes, and the rest anywhere.
     struct Scatter;
 
     impl Relocation for Scatter {
-        fn plan(&mut self, _: PlaneId, moves: &mut [Move], _: &Space, flash: &Flash) {
+        fn plan(&mut self, _: PlaneSet, moves: &mut [Move], blocks: &Blocks, _: &Flash) {
             for planned in moves {
-                planned.plane =
-                    PlaneId(planned.page.0 % 2 * planned.from.page % flash.geometry().planes.len() as u32);
+                planned.to =
+                    PlaneSet(planned.item % 2 * planned.from.index % blocks.plane_sets().len() as u32);
             }
         }
     }
 
+    impl Reports for Scatter {}
+
     #[test]
     fn the_core_keeps_its_properties_under_any_policies() {
         const COMBINED: Scheme = Scheme {
-            most_pages: |profile| Space::most_pages(profile, 3),
+            most_pages: |profile| most_pages(profile, Streams::shared(3)),
             build: |profile, flash| {
                 PageMapped::boxed(
                     profile,
                     flash,
-                    Streams(std::array::from_fn(|_| OneStream::new(flash))),
+                    ByAddress(std::array::from_fn(|_| Stream::new(flash))),
                     Scatter,
                 )
             },
             ..PAGE
         };
         const SCATTERED: Scheme = Scheme {
-            build: |profile, flash| PageMapped::boxed(profile, flash, OneStream::new(flash), Scatter),
+            build: |profile, flash| PageMapped::boxed(profile, flash, Stream::new(flash), Scatter),
             ..PAGE
         };
         check_properties(&COMBINED, "");

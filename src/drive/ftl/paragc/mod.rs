@@ -1,6 +1,7 @@
 //! ParaGC: a relocation policy that spreads a victim's pages over the channels.
 
 mod arrange;
+pub(crate) mod keys;
 mod rates;
 mod sketch;
 
@@ -9,42 +10,47 @@ use std::cmp::Reverse;
 use self::arrange::Problem;
 use self::rates::Rates;
 use self::sketch::Sketch;
-use super::page::{Move, OneStream, PAGE, PageMapped, Relocation, Space};
-use super::scheme::Scheme;
-use crate::drive::profile::DriveProfile;
-use crate::drive::results::Extras;
-use crate::drive::{Flash, GrainMask, LogicalPage, PhysicalPage, PlaneId};
+use super::page::{PAGE, PageMapped, Relocation};
+use super::registry::register;
+use crate::drive::config::DriveConfig;
+use crate::drive::flash::Flash;
+use crate::drive::ftl::blocks::{Blocks, Move, PlaneSet, Stream};
+use crate::drive::ftl::{Reports, Scheme};
+use crate::drive::media::{GrainMask, LogicalPage, PhysicalPage};
+use crate::drive::stats::Extras;
 
-pub(super) const PARAGC: Scheme = Scheme {
+const PARAGC: Scheme = Scheme {
     name: "paragc",
     summary: "`page`, with GC spread over the channels by their load",
     notes,
     build: |profile, flash| {
-        PageMapped::boxed(profile, flash, OneStream::new(flash), ParaGc::searching(profile, flash))
+        PageMapped::boxed(profile, flash, Stream::new(flash), ParaGc::searching(profile, flash))
     },
     ..PAGE
 };
 
-pub(super) const PARAGC_EXACT: Scheme = Scheme {
+const PARAGC_EXACT: Scheme = Scheme {
     name: "paragc-exact",
     summary: "`paragc`, with the optimal spread in place of its search",
     build: |profile, flash| {
-        PageMapped::boxed(profile, flash, OneStream::new(flash), ParaGc::new(profile, flash, Method::Optimum))
+        PageMapped::boxed(profile, flash, Stream::new(flash), ParaGc::new(profile, flash, Method::Optimum))
     },
     ..PARAGC
 };
 
-pub(super) const GC_Z: Scheme = Scheme {
+const GC_Z: Scheme = Scheme {
     name: "gc-z",
     summary: "`page`, with GC spread over the channels by Zipf's law",
     build: |profile, flash| {
-        let relocation = ParaGc::new(profile, flash, Method::Zipf(profile.paragc.zipf));
-        PageMapped::boxed(profile, flash, OneStream::new(flash), relocation)
+        let relocation = ParaGc::new(profile, flash, Method::Zipf(profile.keys::<keys::ParaGc>().zipf));
+        PageMapped::boxed(profile, flash, Stream::new(flash), relocation)
     },
     ..PARAGC
 };
 
-pub(super) fn notes(profile: &DriveProfile) -> Vec<String> {
+register!(PARAGC, PARAGC_EXACT, GC_Z; keys keys::ParaGc);
+
+pub(super) fn notes(profile: &DriveConfig) -> Vec<String> {
     let lone = profile.drive.channels == 1 || profile.kinds().all(|(_, dies)| dies == 1);
     Vec::from_iter(
         lone.then(|| "This drive has one channel, so GC has no other to spread its pages over.".into()),
@@ -59,8 +65,7 @@ enum Method {
 
 pub(super) struct ParaGc {
     method: Method,
-    /// By channel.
-    planes: Vec<Vec<PlaneId>>,
+
     rates: Rates,
     /// GC-Z has none.
     sketch: Option<Sketch>,
@@ -68,25 +73,23 @@ pub(super) struct ParaGc {
 }
 
 impl ParaGc {
-    pub fn searching(profile: &DriveProfile, flash: &Flash) -> Self {
-        Self::new(profile, flash, Method::Search(profile.paragc.iterations))
+    pub fn searching(profile: &DriveConfig, flash: &Flash) -> Self {
+        Self::new(profile, flash, Method::Search(profile.keys::<keys::ParaGc>().iterations))
     }
 
-    fn new(profile: &DriveProfile, flash: &Flash, method: Method) -> Self {
+    fn new(profile: &DriveConfig, flash: &Flash, method: Method) -> Self {
         let geometry = flash.geometry();
-        let mut planes = vec![Vec::new(); geometry.dies.len().min(geometry.channels as usize)];
-        geometry
-            .stripe(0)
-            .into_iter()
-            .for_each(|plane| planes[geometry.channel_of(plane) as usize].push(plane));
-        let sketch = (!matches!(method, Method::Zipf(_))).then(|| Sketch::new(&profile.paragc));
-        Self { method, rates: Rates::new(&profile.paragc, planes.len()), planes, sketch, pages_sent_away: 0 }
+        let channels = geometry.dies.len().min(geometry.channels as usize);
+        let sketch = (!matches!(method, Method::Zipf(_))).then(|| Sketch::new(&profile.keys()));
+        Self { method, rates: Rates::new(&profile.keys(), channels), sketch, pages_sent_away: 0 }
     }
 }
 
 impl Relocation for ParaGc {
-    fn plan(&mut self, home: PlaneId, moves: &mut [Move], space: &Space, flash: &Flash) {
-        let (rates, home_channel) = (self.rates.at(flash.now()), flash.geometry().channel_of(home) as usize);
+    fn plan(&mut self, home: PlaneSet, moves: &mut [Move], blocks: &Blocks, flash: &Flash) {
+        let channel_of =
+            |planes: PlaneSet| flash.geometry().dies[blocks.die(planes).index()].channel as usize;
+        let (rates, home_channel) = (self.rates.at(flash.now()), channel_of(home));
         let problem = Problem { rates: &rates, home: home_channel, pages: moves.len() as u32 };
         let shares = match self.method {
             Method::Search(iterations) => problem.search(iterations),
@@ -96,23 +99,23 @@ impl Relocation for ParaGc {
         // Algorithm 2: the hottest pages go to the quietest channels.
         let (mut pages, mut channels) = (moves.to_vec(), Vec::from_iter(0..rates.len()));
         if let Some(sketch) = &self.sketch {
-            pages.sort_by_cached_key(|planned| Reverse(sketch.group(planned.page) as u8));
+            pages.sort_by_cached_key(|planned| Reverse(sketch.group(LogicalPage(planned.item)) as u8));
             channels.sort_by_key(|&channel| rates[channel]);
         }
         let (mut rest, mut away, mut at_home) = (&pages[..], Vec::new(), &pages[..0]);
         for channel in channels {
             let own;
             (own, rest) = rest.split_at(shares[channel] as usize);
-            match self.planes[channel].iter().max_by_key(|&&plane| space.room(plane)) {
-                Some(&plane) if channel != home_channel => away.push((plane, own)),
+            let on_channel = blocks.plane_sets().filter(|&planes| channel_of(planes) == channel);
+            match on_channel.max_by_key(|&planes| blocks.room(planes)) {
+                Some(to) if channel != home_channel => away.push((to, own)),
                 _ => at_home = own,
             }
         }
         // The victim's die reads one page at a time. Dealing them in turn starts every channel at once.
         let turns = 0..shares.iter().copied().max().unwrap_or(0) as usize;
-        let dealt = turns.flat_map(|turn| {
-            away.iter().filter_map(move |&(plane, own)| Some(Move { plane, ..*own.get(turn)? }))
-        });
+        let dealt = turns
+            .flat_map(|turn| away.iter().filter_map(move |&(to, own)| Some(Move { to, ..*own.get(turn)? })));
         moves
             .iter_mut()
             .zip(dealt.chain(at_home.iter().copied()))
@@ -127,7 +130,9 @@ impl Relocation for ParaGc {
         self.rates.record(channel, (mask.count_ones() * geometry.grain_bytes).into(), flash.now());
         sketch.record(page);
     }
+}
 
+impl Reports for ParaGc {
     fn reset_statistics(&mut self) {
         self.pages_sent_away = 0;
     }

@@ -1,7 +1,7 @@
 //! Each channel's service rate: the bytes that it read for the host in the last few slots of time.
 
+use super::keys::ParaGc;
 use crate::base::units::Nanos;
-use crate::drive::profile::schemes::ParaGc;
 
 pub struct Rates {
     /// By slot, then channel.

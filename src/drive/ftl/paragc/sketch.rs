@@ -1,7 +1,7 @@
 //! The hotness identifier: a count-min sketch of page reads (ParaGC, section III-B).
 
-use crate::drive::LogicalPage;
-use crate::drive::profile::schemes::ParaGc;
+use super::keys::ParaGc;
+use crate::drive::media::LogicalPage;
 
 pub struct Sketch {
     /// Row after row.

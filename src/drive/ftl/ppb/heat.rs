@@ -1,8 +1,8 @@
 //! Four levels of heat (PPB, sections 3.2 and 3.4): a size check, a two-level LRU and a frequency table.
 
-use crate::drive::LogicalPage;
-use crate::drive::ftl::lru::Lru;
-use crate::drive::profile::schemes::Ppb;
+use super::keys::Ppb;
+use crate::drive::ftl::Lru;
+use crate::drive::media::LogicalPage;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Level {
@@ -62,7 +62,7 @@ impl Heat {
     pub fn write(&mut self, page: LogicalPage, request_bytes: u32) {
         match self.level(page) {
             _ if request_bytes > self.hot_bytes => self.leave_lists(page),
-            Level::IronHot => self.iron_hot.insert(page, ()),
+            Level::IronHot => _ = self.iron_hot.insert(page, ()),
             _ => self.make_hot(page),
         }
     }
@@ -76,7 +76,7 @@ impl Heat {
             self.pages[page.index()] |= IN_IRON_HOT;
             self.iron_hot.insert(page, ());
             if self.iron_hot.len() > self.list_length {
-                self.iron_hot.pop_oldest().into_iter().for_each(|(oldest, ())| self.make_hot(oldest));
+                self.iron_hot.pop_front().into_iter().for_each(|(oldest, ())| self.make_hot(oldest));
             }
         }
         // Halving the counts lets data that is no longer read grow icy again.
@@ -96,14 +96,14 @@ impl Heat {
         self.pages[page.index()] = self.pages[page.index()] & READS | IN_HOT;
         self.hot.insert(page, ());
         if self.hot.len() > self.list_length {
-            self.hot.pop_oldest().into_iter().for_each(|(oldest, ())| self.pages[oldest.index()] &= READS);
+            self.hot.pop_front().into_iter().for_each(|(oldest, ())| self.pages[oldest.index()] &= READS);
         }
     }
 
     fn leave_lists(&mut self, page: LogicalPage) {
         match self.level(page) {
-            Level::IronHot => self.iron_hot.remove(page),
-            Level::Hot => self.hot.remove(page),
+            Level::IronHot => self.iron_hot.remove(&page),
+            Level::Hot => self.hot.remove(&page),
             _ => return,
         };
         self.pages[page.index()] &= READS;

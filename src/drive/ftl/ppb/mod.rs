@@ -1,25 +1,29 @@
 //! PPB: a placement policy that gives a block's fast layers to the data that is read most.
 
 mod heat;
+pub(crate) mod keys;
 
 use self::heat::{Heat, Level};
-use super::page::{InPlane, Origin, PAGE, PageMapped, Placement, Space};
+use super::page::{InPlane, Origin, PAGE, PageMapped, Placement, most_pages, shape};
 use super::paragc::{self, ParaGc};
-use super::scheme::Scheme;
-use crate::drive::profile::DriveProfile;
-use crate::drive::results::Extras;
-use crate::drive::{Block, Flash, LogicalPage, Outcome, PhysicalPage, PlaneId};
+use super::registry::register;
+use crate::drive::config::DriveConfig;
+use crate::drive::flash::Flash;
+use crate::drive::ftl::blocks::{BlockSet, Blocks, PlaneSet, Slot, Streams};
+use crate::drive::ftl::{Outcome, Reports, Scheme};
+use crate::drive::media::LogicalPage;
+use crate::drive::stats::Extras;
 
-pub(super) const PPB: Scheme = Scheme {
+const PPB: Scheme = Scheme {
     name: "ppb",
     summary: "`page`, with the data that is read most on the fast layers",
-    most_pages: |profile| Space::most_pages(profile, 2 * profile.ppb.open_blocks),
+    most_pages: |profile| most_pages(profile, Streams::shared(2 * profile.keys::<keys::Ppb>().open_blocks)),
     notes,
     build: |profile, flash| PageMapped::boxed(profile, flash, Ppb::new(profile, flash), InPlane),
     ..PAGE
 };
 
-pub(super) const PARAGC_PPB: Scheme = Scheme {
+const PARAGC_PPB: Scheme = Scheme {
     name: "paragc+ppb",
     summary: "the relocation of `paragc` with the placement of `ppb`",
     notes: |profile| [paragc::notes(profile), notes(profile)].concat(),
@@ -29,7 +33,9 @@ pub(super) const PARAGC_PPB: Scheme = Scheme {
     ..PPB
 };
 
-fn notes(profile: &DriveProfile) -> Vec<String> {
+register!(PPB, PARAGC_PPB; keys keys::Ppb);
+
+fn notes(profile: &DriveConfig) -> Vec<String> {
     let note =
         "This die's layers are equally fast, so PPB only parts hot data from cold; see die.layer_ratio.";
     Vec::from_iter((profile.die.layer_ratio == 1.0).then(|| note.into()))
@@ -39,7 +45,7 @@ struct Ppb {
     heat: Heat,
     /// By plane, the half-written blocks of the cold area and of the hot area, oldest first. Each offers
     /// the virtual block that holds its next page.
-    open: Vec<[Vec<Block>; 2]>,
+    open: Vec<[Vec<BlockSet>; 2]>,
     most_open: usize,
     /// By page, its virtual block, from the slowest.
     virtual_block: Vec<u8>,
@@ -49,10 +55,10 @@ struct Ppb {
 }
 
 impl Ppb {
-    fn new(profile: &DriveProfile, flash: &Flash) -> Self {
-        let (keys, pages) = (&profile.ppb, profile.die.pages_per_block());
+    fn new(profile: &DriveConfig, flash: &Flash) -> Self {
+        let (keys, pages) = (profile.keys::<keys::Ppb>(), shape(profile).pages);
         Self {
-            heat: Heat::new(keys, flash.geometry().logical_pages),
+            heat: Heat::new(&keys, flash.geometry().logical_pages),
             open: vec![Default::default(); flash.geometry().planes.len()],
             most_open: keys.open_blocks as usize,
             virtual_block: (0..pages).map(|page| (page * keys.virtual_blocks / pages) as u8).collect(),
@@ -63,21 +69,18 @@ impl Ppb {
 }
 
 impl Placement for Ppb {
-    fn open_blocks(&self) -> u32 {
-        2 * self.most_open as u32
+    fn streams(&self) -> Streams {
+        Streams::shared(2 * self.most_open as u32)
     }
 
     #[inline]
     fn place(
         &mut self,
         page: LogicalPage,
-        origin: Origin,
-        plane: PlaneId,
-        space: &mut Space,
-    ) -> Outcome<PhysicalPage> {
-        if let Origin::Host { request_bytes } = origin {
-            self.heat.write(page, request_bytes);
-        }
+        _: Origin,
+        planes: PlaneSet,
+        blocks: &mut Blocks,
+    ) -> Outcome<Slot> {
         let fastest = self.virtual_block[self.virtual_block.len() - 1];
         let (level, wanted) = match self.heat.level(page) {
             Level::IronHot => (0, fastest),
@@ -85,23 +88,28 @@ impl Placement for Ppb {
             Level::Cold(reads) => (2, fastest.min(1 + reads.ilog2() as u8)),
             Level::IcyCold => (3, 0),
         };
-        let open = &mut self.open[plane.index()][usize::from(level < 2)];
-        let offered = |block: Block| self.virtual_block[space.written(block) as usize];
+        let open = &mut self.open[planes.index()][usize::from(level < 2)];
+        let offered = |block: BlockSet| self.virtual_block[blocks.written(block) as usize];
         // A new block brings only a slowest virtual block. The faster ones open as it fills.
         if open.len() < self.most_open && open.iter().all(|&block| offered(block) > wanted) {
-            let block = space.open(plane)?;
+            let block = blocks.open(planes)?;
             open.push(block);
         }
         let distances =
-            open.iter().map(|&block| self.virtual_block[space.written(block) as usize].abs_diff(wanted));
-        let (distance, index) = distances.zip(0..).min().ok_or(space.stop())?;
+            open.iter().map(|&block| self.virtual_block[blocks.written(block) as usize].abs_diff(wanted));
+        let (distance, index) = distances.zip(0..).min().ok_or(blocks.stop())?;
         self.placed[level] += 1;
         self.diverted += u64::from(distance > 0);
-        let at = space.append(open[index]);
-        if space.is_full(at.block) {
+        let at = blocks.append(open[index]);
+        if blocks.is_full(at.set) {
             open.remove(index);
         }
         Ok(at)
+    }
+
+    #[inline]
+    fn on_write(&mut self, page: LogicalPage, request_bytes: u32) {
+        self.heat.write(page, request_bytes);
     }
 
     #[inline]
@@ -112,7 +120,9 @@ impl Placement for Ppb {
     fn on_trim(&mut self, page: LogicalPage) {
         self.heat.forget(page);
     }
+}
 
+impl Reports for Ppb {
     fn reset_statistics(&mut self) {
         (self.placed, self.diverted) = ([0; 4], 0);
     }
@@ -131,30 +141,30 @@ mod tests {
     use std::collections::HashMap;
 
     use super::*;
-    use crate::drive::testing::{check_properties, drive, request, run};
+    use crate::drive::testing::{check_properties, drive, figure, request, run};
     use crate::drive::trace::RequestKind;
 
     const ROOMY: &str = "die.blocks=32 ppb.hot_bytes=2048 ppb.list_share=0.1";
 
     /// Remembers each block's area and next page.
-    struct Watched(Ppb, HashMap<Block, (bool, u32)>);
+    struct Watched(Ppb, HashMap<BlockSet, (bool, u32)>);
 
     impl Placement for Watched {
-        fn open_blocks(&self) -> u32 {
-            self.0.open_blocks()
+        fn streams(&self) -> Streams {
+            self.0.streams()
         }
 
         fn place(
             &mut self,
             page: LogicalPage,
             origin: Origin,
-            plane: PlaneId,
-            space: &mut Space,
-        ) -> Outcome<PhysicalPage> {
-            let at = self.0.place(page, origin, plane, space)?;
+            planes: PlaneSet,
+            blocks: &mut Blocks,
+        ) -> Outcome<Slot> {
+            let at = self.0.place(page, origin, planes, blocks)?;
             let is_hot = matches!(self.0.heat.level(page), Level::IronHot | Level::Hot);
-            let before = self.1.insert(at.block, (is_hot, at.page + 1));
-            assert!(at.page == 0 || before == Some((is_hot, at.page)), "{at:?} follows {before:?}");
+            let before = self.1.insert(at.set, (is_hot, at.index + 1));
+            assert!(at.index == 0 || before == Some((is_hot, at.index)), "{at:?} follows {before:?}");
             Ok(at)
         }
 
@@ -162,6 +172,12 @@ mod tests {
             self.0.on_read(page);
         }
 
+        fn on_write(&mut self, page: LogicalPage, request_bytes: u32) {
+            self.0.on_write(page, request_bytes);
+        }
+    }
+
+    impl Reports for Watched {
         fn report(&self, extras: &mut Extras) {
             self.0.report(extras);
         }
@@ -180,7 +196,7 @@ mod tests {
                 format!("{ROOMY} die.features.any_page_order=false ppb.virtual_blocks={virtual_blocks}");
             let results = check_properties(&WATCHED, &keys);
             for level in ["placed_iron_hot", "placed_hot", "placed_cold", "placed_icy_cold", "diverted"] {
-                assert!(results.iter().any(|result| result.scheme.0[level] != 0), "{level}");
+                assert!(results.iter().any(|result| figure(result, level) > 0), "{level}");
             }
         }
     }

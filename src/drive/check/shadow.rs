@@ -1,0 +1,179 @@
+//! The shadow array: tags in place of data, under the same cell rules as the die's array.
+
+use std::sync::Arc;
+
+use crate::base::units::Nanos;
+use crate::die::PartialBlock;
+use crate::die::array::rules::{ALL_SEGMENTS, BlockCondition, PageCondition, SegmentMask};
+use crate::drive::check::{Access, Execution, Step, Tag, Tags};
+use crate::drive::media::{Block, Geometry, Grain, PhysicalPage};
+use crate::profile::SEGMENTS;
+
+/// One page of the shadow array.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct ShadowPage {
+    pub tags: Tags,
+    pub condition: PageCondition,
+}
+
+#[derive(Clone, Debug)]
+struct Cells {
+    pages: Vec<ShadowPage>,
+    condition: BlockCondition,
+}
+
+/// A block takes memory only once it is changed, so a large drive can be checked.
+#[derive(Clone, Debug)]
+enum Contents {
+    Preloaded { pages: u32, first: Grain, stride: u32, run: (u32, u32) },
+    Changed(Arc<Cells>),
+}
+
+/// Every block of the drive. A clone shares each block until one side changes it.
+#[derive(Clone, Debug)]
+pub(crate) struct Shadow {
+    geometry: Arc<Geometry>,
+    blocks: Vec<Contents>,
+}
+
+impl Shadow {
+    pub(super) fn new(geometry: Arc<Geometry>) -> Self {
+        let erased = Contents::Preloaded { pages: 0, first: Grain(0), stride: 0, run: (1, 0) };
+        Self { blocks: vec![erased; geometry.blocks() as usize], geometry }
+    }
+
+    pub fn preload(&mut self, block: Block, pages: u32, first: Grain, stride: u32, run: (u32, u32)) {
+        self.blocks[block.index()] = Contents::Preloaded { pages, first, stride, run };
+    }
+
+    pub fn page(&self, at: PhysicalPage) -> ShadowPage {
+        match self.blocks[at.block.index()] {
+            Contents::Changed(ref cells) => cells.pages[at.page as usize],
+            Contents::Preloaded { pages, first, stride, run: (length, step) } if at.page < pages => {
+                let grains = self.geometry.kind_of(at.block).grains_per_page;
+                let grain = |segment: usize| {
+                    Grain(
+                        first.0
+                            + at.page / length * stride
+                            + at.page % length * step
+                            + segment as u32 * grains / SEGMENTS as u32,
+                    )
+                };
+                let mut condition = PageCondition::default();
+                condition.program(ALL_SEGMENTS, Nanos(0));
+                ShadowPage {
+                    tags: std::array::from_fn(|at| Some(Tag { grain: grain(at), version: 0 })),
+                    condition,
+                }
+            }
+            Contents::Preloaded { .. } => ShadowPage::default(),
+        }
+    }
+
+    /// Disturbances that a layer has taken since its erase.
+    pub fn disturbances(&self, block: Block, layer: u32) -> u32 {
+        match &self.blocks[block.index()] {
+            Contents::Changed(cells) => cells.condition.disturbances(layer),
+            Contents::Preloaded { .. } => 0,
+        }
+    }
+
+    /// The wear and disturbance of a block's layers.
+    pub fn condition(&self, block: Block) -> BlockCondition {
+        match &self.blocks[block.index()] {
+            Contents::Changed(cells) => cells.condition.clone(),
+            Contents::Preloaded { pages, .. } => {
+                let die = &self.geometry.kind_of(block).profile;
+                let mut condition = BlockCondition::new(die.layers);
+                (0..pages.div_ceil(die.pages_per_layer())).for_each(|layer| condition.program(layer));
+                condition
+            }
+        }
+    }
+
+    /// Applies a step, and reports each rule that it breaks and each read that finds the wrong data.
+    pub(super) fn execute(&mut self, execution: &Execution, mut report: impl FnMut(&Access, String)) {
+        for access in execution.accesses {
+            let fault = match execution.step {
+                Step::Read { .. } => self.read(access, execution.start),
+                Step::Program { .. } => self.program(access, execution.start),
+                Step::Erase(part) => self.erase(access.at.block, part),
+                Step::Suspend { .. } | Step::Resume => None,
+            };
+            if let Some(fault) = fault {
+                report(access, fault);
+            }
+        }
+    }
+
+    fn read(&self, access: &Access, now: Nanos) -> Option<String> {
+        let (die, page) = (&self.geometry.kind_of(access.at.block).profile, self.page(access.at));
+        let retention = Nanos(u64::from(die.subpage_retention_s) * 1_000_000_000);
+        let disturbances = self.disturbances(access.at.block, access.at.page / die.pages_per_layer());
+        (0..SEGMENTS).find_map(|segment| {
+            let (expected, has) = (access.tags[segment]?, |mask: SegmentMask| mask >> segment & 1 == 1);
+            let found = match page.tags[segment] {
+                _ if !has(page.condition.programmed()) => "erased cells".into(),
+                None => "padding".into(),
+                Some(tag) if tag != expected => format!("version {} of grain {}", tag.version, tag.grain.0),
+                _ if has(page.condition.lost(Nanos(0), retention)) => {
+                    "data destroyed by a later subpage".into()
+                }
+                _ if has(page.condition.lost(now, retention)) => "expired data".into(),
+                _ if disturbances > die.disturb_tolerance => {
+                    format!("data corrupted by {disturbances} disturbances")
+                }
+                _ => return None,
+            };
+            Some(format!(
+                "a read of version {} of grain {} found {found}",
+                expected.version, expected.grain.0
+            ))
+        })
+    }
+
+    fn program(&mut self, access: &Access, now: Nanos) -> Option<String> {
+        let die = &self.geometry.kind_of(access.at.block).profile;
+        let (any_order, layer) = (die.features.any_page_order, access.at.page / die.pages_per_layer());
+        let cells = self.cells(access.at.block);
+        let used = |page: &ShadowPage| page.condition.programmed() & access.segments != 0;
+        let (page, later) = cells.pages[access.at.page as usize..].split_first_mut()?;
+        let fault = match used(page) {
+            true => Some("a program of cells that are not erased"),
+            false => {
+                (!any_order && later.iter().any(used)).then_some("a program below a page already programmed")
+            }
+        };
+        page.condition.program(access.segments, now);
+        for segment in (0..SEGMENTS).filter(|segment| access.segments >> segment & 1 == 1) {
+            page.tags[segment] = access.tags[segment];
+        }
+        cells.condition.program(layer);
+        fault.map(String::from)
+    }
+
+    fn erase(&mut self, block: Block, part: PartialBlock) -> Option<String> {
+        let die = &self.geometry.kind_of(block).profile;
+        if part.depth() > die.partial_erase_depth {
+            return Some(format!("an erase of partial block {}, which the die lacks", part.0));
+        }
+        let (pages, layers) = (part.span(die.pages_per_block()), part.span(die.layers));
+        let cells = self.cells(block);
+        cells.pages[pages.start as usize..pages.end as usize].fill(ShadowPage::default());
+        cells.condition.erase(layers);
+        None
+    }
+
+    fn cells(&mut self, block: Block) -> &mut Cells {
+        if let Contents::Preloaded { .. } = self.blocks[block.index()] {
+            let die = &self.geometry.kind_of(block).profile;
+            let condition = self.condition(block);
+            let pages = (0..die.pages_per_block()).map(|page| self.page(block.page(page))).collect();
+            self.blocks[block.index()] = Contents::Changed(Arc::new(Cells { pages, condition }));
+        }
+        match &mut self.blocks[block.index()] {
+            Contents::Changed(cells) => Arc::make_mut(cells),
+            Contents::Preloaded { .. } => unreachable!("it was just replaced"),
+        }
+    }
+}

@@ -1,0 +1,242 @@
+//! Follows the data through a run: gives each operation its tags, and passes it to the shadow array and the observers.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::ledger::Ledger;
+use crate::base::error::Error;
+use crate::base::units::Nanos;
+use crate::die::array::rules::ALL_SEGMENTS;
+use crate::drive::check::{Access, Execution, Findings, Observer, Shadow, Step, Tag, Tags};
+use crate::drive::media::{Data, DieId, Extent, Geometry, Grain, GrainMask, OpKind, PhysicalPage};
+use crate::profile::SEGMENTS;
+
+/// An operation's tags by grain position, fixed when it is issued.
+#[derive(Clone, Copy, Debug, Default)]
+struct Stamp {
+    tags: Tags,
+    /// Live data that a program must have got from an earlier read.
+    carried: GrainMask,
+}
+
+/// An operation that is issued and not yet complete.
+#[derive(Clone, Copy, Debug)]
+struct Issued {
+    kind: OpKind,
+    from: PhysicalPage,
+    at: PhysicalPage,
+    background: bool,
+    stamp: Stamp,
+}
+
+pub(crate) struct Tracker {
+    geometry: Arc<Geometry>,
+    pub ledger: Ledger,
+    pub shadow: Shadow,
+    /// By operation slot.
+    issued: Vec<Issued>,
+    /// The grains of the host's current read, and which of them the FTL has supplied.
+    wanted: Range<u32>,
+    supplied: Vec<bool>,
+    accesses: Vec<Access>,
+    bad_blocks: Vec<bool>,
+    pub reads_checked: u64,
+    pub findings: Findings,
+    pub observers: Vec<Box<dyn Observer>>,
+    /// The first error of an observer.
+    pub failure: Option<Error>,
+}
+
+impl Tracker {
+    pub fn new(geometry: Arc<Geometry>, bad_blocks: Vec<bool>) -> Self {
+        Self {
+            shadow: Shadow::new(geometry.clone()),
+            geometry,
+            ledger: Ledger::default(),
+            issued: Vec::new(),
+            wanted: 0..0,
+            supplied: Vec::new(),
+            accesses: Vec::new(),
+            bad_blocks,
+            reads_checked: 0,
+            findings: Findings::default(),
+            observers: Vec::new(),
+            failure: None,
+        }
+    }
+
+    pub fn host_write(&mut self, extent: Extent) {
+        for grain in extent.touched(self.geometry.grain_bytes) {
+            self.ledger.update(Grain(grain), |versions| {
+                (versions.newest, versions.live) = (versions.newest + 1, true)
+            });
+        }
+    }
+
+    pub fn host_trim(&mut self, extent: Extent) {
+        for grain in extent.covered(self.geometry.grain_bytes).map(Grain) {
+            if self.ledger.get(grain).live {
+                self.ledger.update(grain, |versions| versions.live = false);
+            }
+        }
+    }
+
+    pub fn begin_host_read(&mut self, extent: Extent) {
+        self.wanted = extent.touched(self.geometry.grain_bytes);
+        self.supplied.clear();
+        self.supplied.resize(self.wanted.len(), false);
+    }
+
+    /// Every grain that holds data must have come from the flash, in its newest version, or from the buffer.
+    pub fn end_host_read(&mut self, now: Nanos) {
+        let wanted = std::mem::take(&mut self.wanted);
+        self.reads_checked += 1;
+        let mut missing = wanted.zip(&self.supplied).filter(|&(_, &supplied)| !supplied);
+        if let Some((grain, _)) = missing.find(|&(grain, _)| self.ledger.get(Grain(grain)).live) {
+            self.findings
+                .add(|| format!("at {now}: a host read did not get the newest version of grain {grain}"));
+        }
+    }
+
+    pub fn serve_from_buffer(&mut self, data: Data) {
+        data.grains().for_each(|(_, grain)| self.supply(grain));
+    }
+
+    fn supply(&mut self, grain: Grain) {
+        if self.wanted.contains(&grain.0) {
+            self.supplied[(grain.0 - self.wanted.start) as usize] = true;
+        }
+    }
+
+    /// After a flush, no data may be in the controller's memory alone.
+    pub fn expect_flushed(&mut self, now: Nanos) {
+        let dirty = self.ledger.dirty;
+        if dirty > 0 {
+            self.findings.add(|| format!("at {now}: a flush left {dirty} grains unwritten"));
+        }
+    }
+
+    /// Nor may that of a synchronous write.
+    pub fn expect_issued(&mut self, extent: Extent, now: Nanos) {
+        let mut grains = extent.touched(self.geometry.grain_bytes);
+        if let Some(grain) = grains.find(|&grain| self.ledger.get(Grain(grain)).is_dirty()) {
+            self.findings.add(|| format!("at {now}: a synchronous write left grain {grain} unwritten"));
+        }
+    }
+
+    fn stamp(&mut self, kind: OpKind, data: Data, for_host: bool) -> Stamp {
+        let mut stamp = Stamp::default();
+        let reading = matches!(kind, OpKind::Read(_));
+        for (position, grain) in data.grains() {
+            let fresh = !reading && data.fresh_mask() >> position & 1 == 1;
+            let versions = match fresh {
+                true => self.ledger.update(grain, |versions| versions.issued = versions.newest),
+                false => self.ledger.get(grain),
+            };
+            // A read of a grain that holds nothing, or that the host is now writing for the first time, expects nothing.
+            let in_flash = versions.live && (versions.issued > 0 || grain.0 < self.ledger.preloaded);
+            stamp.tags[position] = (in_flash || fresh).then_some(Tag { grain, version: versions.issued });
+            stamp.carried |= u8::from(in_flash && !fresh && !versions.is_dirty()) << position;
+            if versions.is_dirty() {
+                // The old version is dead but for the part that a small write left, and may have been trimmed away.
+                stamp.tags[position] = None;
+            } else if reading && for_host {
+                self.supply(grain);
+            }
+        }
+        stamp
+    }
+
+    pub fn issue(
+        &mut self,
+        slot: u32,
+        kind: OpKind,
+        [from, at]: [PhysicalPage; 2],
+        data: Data,
+        background: bool,
+    ) {
+        let issued = Issued { kind, from, at, background, stamp: self.stamp(kind, data, !background) };
+        self.issued.resize(self.issued.len().max(slot as usize + 1), issued);
+        self.issued[slot as usize] = issued;
+    }
+
+    /// An operation of preconditioning, which takes effect as it is issued.
+    pub fn apply_at_once(&mut self, kind: OpKind, from: PhysicalPage, at: PhysicalPage, data: Data) {
+        let (stamp, die) = (self.stamp(kind, data, false), self.geometry.site_of(at.block).die);
+        let read = Step::Read { copyback: false, chained: false, cache: false };
+        let program = Step::Program { copyback: false, chained: false, cache: false };
+        let steps = match kind {
+            OpKind::Read(_) => [Some(read), None],
+            OpKind::Copy => [Some(read), Some(program)],
+            OpKind::Erase(part) => [Some(Step::Erase(part)), None],
+            _ => [Some(program), None],
+        };
+        for step in steps.into_iter().flatten() {
+            self.accesses.clear();
+            self.add_access(step, kind, if step == read { from } else { at }, stamp);
+            self.publish(die, step, (0, 0), 1, false);
+        }
+    }
+
+    /// `times` are the start and the busy time.
+    pub fn execute(&mut self, die: DieId, step: Step, times: (u64, u64), levels: u8, slots: &[u32]) {
+        self.accesses.clear();
+        let mut background = false;
+        for &slot in slots {
+            let op = self.issued[slot as usize];
+            background |= op.background;
+            let at = if matches!(step, Step::Read { .. }) { op.from } else { op.at };
+            self.add_access(step, op.kind, at, op.stamp);
+        }
+        self.publish(die, step, times, levels.into(), background);
+    }
+
+    fn add_access(&mut self, step: Step, kind: OpKind, at: PhysicalPage, stamp: Stamp) {
+        self.follow_data(step, stamp);
+        if self.bad_blocks[at.block.index()] {
+            self.findings.add(|| format!("block {} is bad, and was used", at.block.0));
+        }
+        let grains = self.geometry.kind_of(at.block).grains_per_page as usize;
+        let position = |segment: usize| segment * grains / SEGMENTS;
+        let segments = match kind {
+            OpKind::Read(mask) | OpKind::Subpage(mask) => {
+                (0..SEGMENTS).map(|segment| (mask >> position(segment) & 1) << segment).sum()
+            }
+            _ => ALL_SEGMENTS,
+        };
+        let site = self.geometry.site_of(at.block);
+        let (plane, block_in_plane) = (site.within_die, at.block.0 - site.blocks.start);
+        let tags = std::array::from_fn(|segment| stamp.tags[position(segment)]);
+        self.accesses.push(Access { at, plane, block_in_plane, segments, tags });
+    }
+
+    /// A program can carry over only data that a read has fetched by then.
+    fn follow_data(&mut self, step: Step, stamp: Stamp) {
+        for (position, tag) in stamp.tags.into_iter().enumerate() {
+            let Some(Tag { grain, version }) = tag else { continue };
+            if matches!(step, Step::Read { .. }) {
+                self.ledger.update(grain, |versions| versions.fetched = versions.fetched.max(version + 1));
+            } else if stamp.carried >> position & 1 == 1 && self.ledger.get(grain).fetched <= version {
+                self.findings.add(|| {
+                    format!("version {version} of grain {} was programmed before it was read", grain.0)
+                });
+            }
+        }
+    }
+
+    fn publish(&mut self, die: DieId, step: Step, (start, busy): (u64, u64), levels: u32, background: bool) {
+        let (start, busy) = (Nanos(start), Nanos(busy));
+        let execution = Execution { die, step, start, busy, background, levels, accesses: &self.accesses };
+        self.shadow.execute(&execution, |access, fault| {
+            let (plane, block, page) = (access.plane, access.block_in_plane, access.at.page);
+            self.findings.add(|| {
+                format!("at {start}, die {} plane {plane} block {block} page {page}: {fault}", die.0)
+            });
+        });
+        for observer in &mut self.observers {
+            if self.failure.is_none() {
+                self.failure = observer.execute(&execution).err();
+            }
+        }
+    }
+}

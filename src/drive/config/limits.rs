@@ -1,0 +1,99 @@
+//! The refusal of a drive that cannot work, whatever its FTL.
+
+use crate::base::error::Result;
+use crate::drive::config::DriveConfig;
+use crate::profile::{SEGMENTS, Settings};
+
+const MAX_DIES: u32 = 4096;
+/// Keeps every page and grain number within 32 bits, and a page map within 4 GiB.
+const MAX_PAGES: u64 = 1 << 29;
+const MAX_BLOCKS: u64 = 1 << 24;
+
+impl DriveConfig {
+    pub fn validate(&self, settings: &Settings) -> Result<()> {
+        self.die.validate(settings, "die")?;
+        self.validate_counts(settings)?;
+        self.validate_second_kind(settings)?;
+        self.validate_size(settings)?;
+        self.validate_shares(settings)?;
+        self.validate_controller(settings)
+    }
+
+    fn validate_counts(&self, settings: &Settings) -> Result<()> {
+        let layout = &self.drive;
+        settings.within("drive.channels", layout.channels, 1..=256)?;
+        settings.within("drive.chips", layout.chips, 1..=MAX_DIES / layout.channels)?;
+        settings.within("drive.dies", layout.dies, 1..=MAX_DIES / layout.channels / layout.chips)?;
+        settings.within("drive.die_count", layout.die_count.unwrap_or(1), 1..=MAX_DIES)?;
+        settings.within("drive.die2_count", layout.die2_count, 0..=MAX_DIES)?;
+        settings.within("drive.die2_channels", layout.die2_channels, 0..=256)
+    }
+
+    fn validate_second_kind(&self, settings: &Settings) -> Result<()> {
+        let Some(second) = &self.die2 else {
+            if self.drive.die2_count == 0 {
+                return Ok(());
+            }
+            let mend = "add a [die2] table, such as --set die2.preset=slc";
+            return Err(settings.refuse("drive.die2_count", "counts dies that are not described", mend));
+        };
+        second.validate(settings, "die2")?;
+        let (first, ratio) = (self.die.page_bytes, SEGMENTS as u32);
+        settings.within("die2.page_bytes", second.page_bytes, first / ratio..=first * ratio)
+    }
+
+    fn validate_size(&self, settings: &Settings) -> Result<()> {
+        let (mut blocks, mut pages) = (0, 0);
+        for (die, count) in self.kinds() {
+            let added = u64::from(count) * u64::from(die.planes * die.blocks);
+            blocks += added;
+            pages += added * u64::from(die.pages_per_block());
+        }
+        if blocks <= MAX_BLOCKS && pages <= MAX_PAGES {
+            return Ok(());
+        }
+        let mend =
+            format!("the limits are {MAX_BLOCKS} blocks and {MAX_PAGES} pages; use fewer blocks or dies");
+        Err(settings.refuse(
+            "die.blocks",
+            format!("gives a drive of {blocks} blocks and {pages} pages"),
+            mend,
+        ))
+    }
+
+    fn validate_shares(&self, settings: &Settings) -> Result<()> {
+        let (spare, threshold) = (self.drive.spare, self.gc.threshold);
+        if spare == 0.0 {
+            let mend = "give it a share of the raw capacity, such as 0.2";
+            return Err(settings.refuse("drive.spare", "is 0, so GC has nowhere to copy to", mend));
+        }
+        settings.within("drive.spare", spare, 0.0..=0.99)?;
+        settings.within("drive.fill", self.drive.fill, 0.0..=1.0)?;
+        settings.within("drive.bad_blocks", self.drive.bad_blocks, 0.0..=0.5)?;
+        settings.within("gc.threshold", threshold, 0.0..=0.99)?;
+        if threshold >= spare {
+            let cause =
+                format!("is {threshold}, but `drive.spare` is only {spare}, so GC could never reach it");
+            return Err(settings.refuse("gc.threshold", cause, "lower gc.threshold, or raise drive.spare"));
+        }
+        if self.capacity_bytes() == 0 {
+            return Err(settings.refuse("drive.spare", "leaves the host no page", "lower it, or add blocks"));
+        }
+        Ok(())
+    }
+
+    fn validate_controller(&self, settings: &Settings) -> Result<()> {
+        settings.within("controller.queue_entries", self.controller.queue_entries, 1..=65_536)?;
+        settings.within("controller.suspend_reads", self.controller.suspend_reads, 1..=65_536)?;
+        if self.wear.static_threshold == 1 {
+            let cause = "is 1, which would move a block after every erase";
+            return Err(settings.refuse("wear.static_threshold", cause, "use 2 or more, or 0 for never"));
+        }
+        let (bytes, page) = (self.buffer.bytes, u64::from(self.page_bytes()));
+        if (1..page).contains(&bytes) {
+            let mend = format!("use 0 for no buffer, or at least {page}");
+            return Err(settings.refuse("buffer.bytes", format!("is {bytes}, less than a page"), mend));
+        }
+        settings.within("buffer.bytes", bytes, 0..=1 << 36)
+    }
+}

@@ -1,0 +1,256 @@
+//! The flash as an FTL sees it: operations to issue, and the state that it may ask about.
+//!
+//! Operations on one block take effect in the order of issue. `after` is for order between blocks.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::graph::{NONE, Op};
+use super::scheduler::Scheduler;
+use super::wear::Wear;
+use crate::base::units::Nanos;
+use crate::die::PartialBlock;
+use crate::drive::config::DriveConfig;
+use crate::drive::flash::OpId;
+use crate::drive::media::{Block, Data, DieId, Geometry, Grain, OpKind, PhysicalPage};
+use crate::drive::stats::{Cause, Job, Spent};
+
+/// All that an FTL may call.
+pub(crate) struct Flash {
+    pub(super) scheduler: Scheduler,
+    /// Operations take no time, and are not counted.
+    pub(super) preconditioning: bool,
+    read_priority: bool,
+    pub(super) timer: u64,
+    /// The request and the job for which operations are now issued, or `NONE`.
+    pub(super) request: u32,
+    job: u32,
+    /// Programs of the host's data that a flush must wait for.
+    unflushed: VecDeque<OpId>,
+    pub(super) wear: Wear,
+}
+
+impl Flash {
+    pub(super) fn new(profile: &DriveConfig, geometry: Arc<Geometry>, seed: u64) -> Self {
+        Self {
+            preconditioning: true,
+            read_priority: profile.controller.read_priority,
+            timer: u64::MAX,
+            request: NONE,
+            job: NONE,
+            unflushed: VecDeque::new(),
+            wear: Wear::new(profile, &geometry, seed),
+            scheduler: Scheduler::new(profile, geometry),
+        }
+    }
+
+    /// Reads the grains of `data`, which the FTL believes to be in those positions of `at`.
+    #[inline]
+    pub fn read(&mut self, at: PhysicalPage, data: Data, after: &[OpId]) -> OpId {
+        self.issue(OpKind::Read(data.present()), at, at, data, after)
+    }
+
+    /// Reads only a page's spare area.
+    pub fn read_spare(&mut self, at: PhysicalPage, after: &[OpId]) -> OpId {
+        self.read(at, Data::default(), after)
+    }
+
+    /// Programs a whole page; positions without a grain are padding. Programs that are issued together, with the
+    /// same `after`, become one multi-plane or full-sequence program where the die allows.
+    #[inline(always)]
+    pub fn program(&mut self, at: PhysicalPage, data: Data, after: &[OpId]) -> OpId {
+        self.issue(OpKind::Program, at, at, data, after)
+    }
+
+    /// Programs only the positions of `data`, and so destroys what the page held.
+    pub fn program_subpage(&mut self, at: PhysicalPage, data: Data, after: &[OpId]) -> OpId {
+        self.issue(OpKind::Subpage(data.present()), at, at, data, after)
+    }
+
+    /// Copies a page to another of the same size, by copyback if it can. Copies to other dies overlap.
+    #[inline(always)]
+    pub fn copy(&mut self, from: PhysicalPage, to: PhysicalPage, data: Data, after: &[OpId]) -> OpId {
+        if self.scheduler.geometry.site_of(from.block).die == self.scheduler.geometry.site_of(to.block).die {
+            return self.issue(OpKind::Copy, from, to, data, after);
+        }
+        self.copy_across(from, to, data, after)
+    }
+
+    #[inline(never)]
+    fn copy_across(&mut self, from: PhysicalPage, to: PhysicalPage, data: Data, after: &[OpId]) -> OpId {
+        let read = self.read(from, data, after);
+        self.program(to, data, &[read])
+    }
+
+    /// Erases a block, or part of one. It follows every earlier read and copy of that block by itself.
+    pub fn erase(&mut self, block: Block, part: PartialBlock, after: &[OpId]) -> OpId {
+        if !self.preconditioning {
+            self.wear.erase(&self.scheduler.geometry, block, part);
+        }
+        let first = block.page(self.pages_of(block, part).start);
+        self.issue(OpKind::Erase(part), first, first, Data::default(), after)
+    }
+
+    /// One name for the completion of all of `operations`. Outside [`Self::work`], the request waits for it too.
+    pub fn join(&mut self, operations: &[OpId]) -> OpId {
+        if operations.iter().all(|&id| self.is_done(id)) {
+            return OpId::DONE;
+        }
+        let nowhere = PhysicalPage::default();
+        let op = self.open(OpKind::Join, nowhere, nowhere);
+        self.scheduler.graph.insert(op, operations)
+    }
+
+    /// Runs `issue` as one background job, for which the current request does not wait. Jobs may nest.
+    pub fn work<T>(&mut self, cause: Cause, issue: impl FnOnce(&mut Self) -> T) -> T {
+        let job = self.scheduler.accounts.jobs.insert(Job::new(cause));
+        let outer = (std::mem::replace(&mut self.request, NONE), std::mem::replace(&mut self.job, job));
+        let result = issue(self);
+        (self.request, self.job) = outer;
+        self.scheduler.accounts.leave_job(job, self.scheduler.now);
+        result
+    }
+
+    /// Says that the current read gets these grains from the controller's memory.
+    #[inline]
+    pub fn serve_from_buffer(&mut self, data: Data) {
+        self.scheduler.accounts.recorder.buffer_hits += u64::from(data.present() != 0);
+        if let Some(tracker) = &mut self.scheduler.tracker {
+            tracker.serve_from_buffer(data);
+        }
+    }
+
+    /// Counts a write that had to read the rest of its page first.
+    pub fn count_read_modify_write(&mut self) {
+        self.scheduler.accounts.recorder.flash.read_modify_writes += 1;
+    }
+
+    /// For `Ftl::fill`: page `n` of the first `pages` of `block` holds a run of grains from `first + n × stride`.
+    pub fn preload(&mut self, block: Block, pages: u32, first: Grain, stride: u32) {
+        self.preload_in_runs(block, pages, first, stride, (1, 0));
+    }
+
+    /// The same with `stride` between runs of pages. `run` is their length, and the grains between their pages.
+    pub fn preload_in_runs(&mut self, block: Block, pages: u32, first: Grain, stride: u32, run: (u32, u32)) {
+        if let Some(tracker) = &mut self.scheduler.tracker {
+            tracker.shadow.preload(block, pages, first, stride, run);
+        }
+    }
+
+    /// Asks for a call of `Ftl::wake`, even if the host is idle. Only the earliest time is kept.
+    pub fn wake_at(&mut self, time: Nanos) {
+        self.timer = self.timer.min(time.0.max(self.scheduler.now + 1));
+    }
+
+    /// Adds a point to one of the scheme's own time series.
+    pub fn sample(&mut self, name: &'static str, value: f64) {
+        self.scheduler.accounts.recorder.series.sample(name, self.scheduler.now, value);
+    }
+
+    #[inline]
+    pub fn geometry(&self) -> &Arc<Geometry> {
+        &self.scheduler.geometry
+    }
+
+    /// The time of the current call. It stays 0 through preconditioning.
+    #[inline]
+    pub fn now(&self) -> Nanos {
+        Nanos(self.scheduler.now)
+    }
+
+    pub fn is_preconditioning(&self) -> bool {
+        self.preconditioning
+    }
+
+    #[inline]
+    pub fn is_done(&self, id: OpId) -> bool {
+        self.scheduler.graph.is_done(id)
+    }
+
+    /// The last program that was issued with fresh data.
+    pub fn last_host_program(&self) -> OpId {
+        self.unflushed.back().copied().unwrap_or(OpId::DONE)
+    }
+
+    /// Operations queued or running on a die.
+    #[inline]
+    pub fn backlog(&self, die: DieId) -> u32 {
+        self.scheduler.dies[die.index()].backlog
+    }
+
+    /// Erase counts, as of the operations issued, and bad blocks.
+    #[inline]
+    pub fn wear(&self) -> &Wear {
+        &self.wear
+    }
+
+    pub(super) fn pages_of(&self, block: Block, part: PartialBlock) -> Range<u32> {
+        part.span(self.scheduler.geometry.kind_of(block).profile.pages_per_block())
+    }
+
+    /// A new operation, for which the current request or job now waits.
+    #[inline(always)]
+    fn open(&mut self, kind: OpKind, from: PhysicalPage, at: PhysicalPage) -> Op {
+        let (request, job) = (self.request, self.job);
+        self.scheduler.accounts.enter(request, job);
+        let site = self.scheduler.geometry.site_of(at.block);
+        let (die, plane, spent) = (site.die, site.within_die as u8, Spent::default());
+        Op { kind, plane, die, at, from, waits: 0, request, job, spent, serial: 0, first_edge: NONE }
+    }
+
+    #[inline(always)]
+    fn issue(
+        &mut self,
+        kind: OpKind,
+        from: PhysicalPage,
+        at: PhysicalPage,
+        data: Data,
+        after: &[OpId],
+    ) -> OpId {
+        if self.preconditioning {
+            if let Some(tracker) = &mut self.scheduler.tracker {
+                tracker.apply_at_once(kind, from, at, data);
+            }
+            return OpId::DONE;
+        }
+        let op = self.open(kind, from, at);
+        let id = self.scheduler.graph.insert(op, after);
+        if let Some(tracker) = &mut self.scheduler.tracker {
+            tracker.issue(id.slot, kind, [from, at], data, self.job != NONE);
+        }
+        match kind {
+            OpKind::Read(_) | OpKind::Join => {}
+            OpKind::Erase(part) => self.scheduler.hazards.add(at.block, self.pages_of(at.block, part)),
+            _ => self.scheduler.hazards.add(at.block, at.page..at.page + 1),
+        }
+        if data.fresh_mask() != 0 {
+            self.hold_flushes_for(id);
+        }
+        let ready = after.is_empty() || self.scheduler.graph.ops[id.slot].waits == 0;
+        let host_read = matches!(kind, OpKind::Read(_)) && self.job == NONE;
+        let urgent = host_read && ready && self.read_priority && !self.scheduler.hazards.covers(at);
+        let die = &mut self.scheduler.dies[op.die.index()];
+        die.backlog += 1;
+        if urgent { &mut die.urgent } else { &mut die.queue }.push_back(id.slot);
+        if ready {
+            self.scheduler.make_ready(id.slot, op.die, Spent::default());
+        }
+        id
+    }
+
+    #[inline]
+    fn hold_flushes_for(&mut self, program: OpId) {
+        while self.unflushed.front().is_some_and(|&oldest| self.scheduler.graph.is_done(oldest)) {
+            self.unflushed.pop_front();
+        }
+        self.unflushed.push_back(program);
+    }
+
+    /// Makes the current request wait for all of the host's data that is on its way to the flash.
+    pub(super) fn await_unflushed(&mut self) {
+        let programs: Vec<OpId> = self.unflushed.drain(..).collect();
+        let all = self.join(&programs);
+        self.unflushed.push_back(all);
+    }
+}

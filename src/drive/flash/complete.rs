@@ -1,0 +1,133 @@
+//! The beginning and end of operations, and where their time went.
+
+use super::die::Stage;
+use super::graph::NONE;
+use super::scheduler::Scheduler;
+use crate::drive::media::{DieId, OpKind};
+use crate::drive::stats::Spent;
+
+impl Scheduler {
+    /// An operation waits for no other now. `before` is what the last of those spent.
+    #[inline(always)]
+    pub(super) fn make_ready(&mut self, slot: u32, id: DieId, before: Spent) {
+        let die = &mut self.dies[id.index()];
+        // `begin_batch` adds the clock's later reading, which leaves the time that jobs took in between.
+        self.graph.ops[slot].spent = Spent { gc: before.gc.wrapping_sub(die.job_clock(self.now)), ..before };
+        if !die.woken && matches!(die.stage, Stage::Idle | Stage::Changing) {
+            die.woken = true;
+            self.woken.push(id);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn begin_batch(&mut self, index: usize) {
+        let die = &mut self.dies[index];
+        let clock = die.job_clock(self.now);
+        let mut begin = |slot: u32| {
+            let op = &mut self.graph.ops[slot];
+            op.spent.gc = op.spent.gc.wrapping_add(clock);
+            if op.job != NONE {
+                let job = &mut self.accounts.jobs[op.job];
+                job.start = job.start.min(self.now);
+                die.in_job = true;
+            }
+        };
+        begin(die.batch.slots[0]);
+        if die.batch.len() > 1 {
+            die.batch.slots()[1..].iter().copied().for_each(begin);
+        }
+    }
+
+    /// Completes a copy and begins the next, if they are of one job and nothing else hangs on the change.
+    #[inline(always)]
+    pub(super) fn pass_to_next_copy(&mut self, index: usize) -> bool {
+        let die = &mut self.dies[index];
+        let Some(&next_slot) = die.queue.front() else { return false };
+        let slot = die.batch.slots[0];
+        let (done, next) = (&self.graph.ops[slot], &self.graph.ops[next_slot]);
+        let copies = done.kind == OpKind::Copy && next.kind == OpKind::Copy;
+        let alone = done.first_edge == NONE && next.waits == 0 && die.urgent.is_empty();
+        if !(self.short_copies && copies && alone && done.job != NONE && done.job == next.job) {
+            return false;
+        }
+        let (job, counts) = (&mut self.accounts.jobs[done.job], &mut self.accounts.recorder.flash);
+        (job.waits, job.programs) = (job.waits - 1, job.programs + 1);
+        (counts.reads, counts.programs) = (counts.reads + 1, counts.programs + 1);
+        counts.bytes_programmed += u64::from(self.times[die.kind].page_bytes);
+        self.hazards.remove(done.at);
+        die.settle(self.now);
+        die.backlog -= 1;
+        die.queue.pop_front();
+        die.batch.set_single(next_slot);
+        let spent = &mut self.graph.ops[next_slot].spent;
+        spent.gc = spent.gc.wrapping_add(die.job_clock(self.now));
+        die.in_job = true;
+        self.graph.ops.remove(slot);
+        true
+    }
+
+    #[inline(always)]
+    pub(super) fn complete_batch(&mut self, index: usize) {
+        let die = &mut self.dies[index];
+        let (count, bus, array, kind) = (die.batch.len(), die.batch.bus, die.batch.array, die.kind);
+        die.settle(self.now);
+        die.backlog -= count as u32;
+        // Its caller starts it again, so what completes here need not stir it.
+        die.stage = Stage::Sending;
+        if count == 1 {
+            let slot = die.batch.slots[0];
+            return self.complete_member(slot, kind, bus, array);
+        }
+        self.accounts.recorder.flash.multi_plane_operations += u64::from(die.batch.planes > 1);
+        self.accounts.recorder.flash.full_sequence_programs += u64::from(die.batch.levels > 1);
+        for position in 0..count {
+            self.complete_member(self.dies[index].batch.slots[position], kind, bus, array);
+        }
+    }
+
+    #[inline(always)]
+    fn complete_member(&mut self, slot: u32, kind: usize, bus: u64, array: u64) {
+        let op = &self.graph.ops[slot];
+        self.accounts.count(op, &self.times[kind], bus + array);
+        if !matches!(op.kind, OpKind::Read(_)) {
+            self.hazards.remove(op.at);
+        }
+        let before = op.spent;
+        self.complete(slot, Spent { gc: before.gc, bus: before.bus + bus, array: before.array + array });
+    }
+
+    #[inline(always)]
+    fn complete(&mut self, slot: u32, spent: Spent) {
+        let op = &self.graph.ops[slot];
+        let (request, job, edge) = (op.request, op.job, op.first_edge);
+        self.graph.ops.remove(slot);
+        if job != NONE {
+            self.accounts.leave_job(job, self.now);
+        } else if request != NONE {
+            self.accounts.leave_request(request, spent, self.now);
+        }
+        if edge != NONE {
+            let as_gc = Spent { gc: spent.gc + spent.bus + spent.array, bus: 0, array: 0 };
+            self.release(edge, if job == NONE { spent } else { as_gc });
+        }
+    }
+
+    /// Tells each operation on a list of edges that one that it waited for is complete.
+    fn release(&mut self, mut edge: u32, spent: Spent) {
+        // Joins may form a long chain, so their lists are put aside, not followed by recursion.
+        let mut lists = Vec::new();
+        while edge != NONE {
+            let (slot, next) = self.graph.take_edge(edge);
+            let op = &mut self.graph.ops[slot];
+            op.waits -= 1;
+            let die = op.die;
+            if op.waits == 0 && op.kind == OpKind::Join {
+                lists.extend(Some(std::mem::replace(&mut op.first_edge, NONE)).filter(|&list| list != NONE));
+                self.complete(slot, spent);
+            } else if op.waits == 0 {
+                self.make_ready(slot, die, spent);
+            }
+            edge = if next == NONE { lists.pop().unwrap_or(NONE) } else { next };
+        }
+    }
+}

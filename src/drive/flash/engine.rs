@@ -1,0 +1,128 @@
+//! The flash as the host's side of the controller sees it: a clock to run, and requests to open and close.
+
+use std::sync::Arc;
+
+use super::accounts::OpenRequest;
+use super::graph::NONE;
+use crate::drive::check::Tracker;
+use crate::drive::config::DriveConfig;
+use crate::drive::flash::Flash;
+use crate::drive::media::{Block, Geometry};
+use crate::drive::stats::figures::{ChannelLoad, Utilisation, ratio};
+use crate::drive::stats::{Recorder, Spent};
+use crate::drive::trace::Request;
+
+pub(crate) struct Engine {
+    pub flash: Flash,
+}
+
+impl Engine {
+    /// With `tracked`, the data check follows every operation.
+    pub fn new(profile: &DriveConfig, geometry: Arc<Geometry>, seed: u64, tracked: bool) -> Self {
+        let mut flash = Flash::new(profile, geometry.clone(), seed);
+        if tracked {
+            let bad = (0..geometry.blocks()).map(|block| flash.wear.is_bad(Block(block))).collect();
+            flash.scheduler.tracker = Some(Box::new(Tracker::new(geometry, bad)));
+        }
+        Self { flash }
+    }
+
+    #[cfg(test)]
+    pub fn take_no_short_paths(&mut self) {
+        self.flash.scheduler.short_copies = false;
+    }
+
+    /// From here on, operations are timed and counted.
+    pub fn start_clock(&mut self) {
+        self.flash.preconditioning = false;
+        *self.recorder() = Recorder::default();
+    }
+
+    #[inline]
+    pub fn next_event(&self) -> Option<u64> {
+        self.flash.scheduler.next_event()
+    }
+
+    /// Runs every event up to and including `time`.
+    #[inline]
+    pub fn run_until(&mut self, time: u64) {
+        self.flash.scheduler.run_until(time);
+    }
+
+    /// Starts the dies on what was just issued.
+    #[inline]
+    pub fn start_dies(&mut self) {
+        self.flash.scheduler.start_woken();
+    }
+
+    /// The time that the FTL asked to be woken at, if that is no later than `time`. It is then forgotten.
+    #[inline]
+    pub fn take_timer(&mut self, time: u64) -> Option<u64> {
+        (self.flash.timer <= time).then(|| std::mem::replace(&mut self.flash.timer, u64::MAX))
+    }
+
+    #[inline]
+    pub fn open_requests(&self) -> usize {
+        self.flash.scheduler.accounts.requests.live()
+    }
+
+    #[inline]
+    pub fn queued_operations(&self) -> usize {
+        self.flash.scheduler.graph.ops.live()
+    }
+
+    /// The request waits for the operations that are issued until [`Self::end_request`].
+    #[inline]
+    pub fn begin_request(&mut self, request: Request) {
+        let open = OpenRequest { request, waits: 1, counted: true };
+        self.flash.request = self.flash.scheduler.accounts.requests.insert(open);
+    }
+
+    /// A request that the FTL could not take is not `counted`.
+    #[inline]
+    pub fn end_request(&mut self, counted: bool) {
+        let (slot, scheduler) = (std::mem::replace(&mut self.flash.request, NONE), &mut self.flash.scheduler);
+        let open = &mut scheduler.accounts.requests[slot];
+        open.counted = counted;
+        if counted {
+            scheduler.accounts.recorder.admit(open.request.kind);
+        }
+        scheduler.accounts.leave_request(slot, Spent::default(), scheduler.now);
+        scheduler.start_woken();
+    }
+
+    /// Makes the current request wait for all of the host's data that is on its way to the flash.
+    pub fn await_unflushed(&mut self) {
+        self.flash.await_unflushed();
+    }
+
+    /// An erase was issued to a block at its endurance.
+    #[inline]
+    pub fn is_worn_out(&self) -> bool {
+        self.flash.wear.exceeded
+    }
+
+    #[inline]
+    pub fn recorder(&mut self) -> &mut Recorder {
+        &mut self.flash.scheduler.accounts.recorder
+    }
+
+    #[inline]
+    pub fn tracker(&mut self) -> Option<&mut Tracker> {
+        self.flash.scheduler.tracker.as_deref_mut()
+    }
+
+    pub fn utilisation(&self) -> Utilisation {
+        let scheduler = &self.flash.scheduler;
+        let share = |busy: u64| ratio(busy as f64, scheduler.now as f64);
+        let channels = scheduler.channels.iter().map(|channel| ChannelLoad {
+            busy: share(channel.busy),
+            bytes_read: channel.bytes_read,
+            bytes_written: channel.bytes_written,
+        });
+        Utilisation {
+            channels: channels.collect(),
+            dies: scheduler.dies.iter().map(|die| share(die.busy)).collect(),
+        }
+    }
+}

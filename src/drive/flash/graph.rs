@@ -1,0 +1,117 @@
+//! The operations that are issued and not yet complete, and what waits for each.
+
+use crate::drive::media::{DieId, OpKind, PhysicalPage};
+use crate::drive::stats::Spent;
+
+/// A slot number that names nothing.
+pub(super) const NONE: u32 = u32::MAX;
+
+/// An issued operation. It may be kept for ever: once the operation is complete, waiting for it costs nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct OpId {
+    pub(super) slot: u32,
+    serial: u32,
+}
+
+impl OpId {
+    /// An operation that is complete already.
+    pub const DONE: Self = Self { slot: NONE, serial: 0 };
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Op {
+    pub kind: OpKind,
+    /// The plane's number within the die.
+    pub plane: u8,
+    pub die: DieId,
+    pub at: PhysicalPage,
+    /// The source of a copy; otherwise the same as `at`.
+    pub from: PhysicalPage,
+    /// Operations that it still waits for.
+    pub waits: u32,
+    /// The slot of the request that waits for it, or `NONE`.
+    pub request: u32,
+    /// The slot of the background job that issued it, or `NONE`.
+    pub job: u32,
+    pub spent: Spent,
+    /// Tells it from the other operations that have had its slot.
+    pub serial: u32,
+    pub first_edge: u32,
+}
+
+/// Values whose numbers are used again. An operation holds several such numbers, so they are short.
+#[derive(Debug)]
+pub(super) struct Slab<T>(slab::Slab<T>);
+
+impl<T> Default for Slab<T> {
+    fn default() -> Self {
+        Self(slab::Slab::new())
+    }
+}
+
+impl<T> Slab<T> {
+    #[inline(always)]
+    pub fn insert(&mut self, item: T) -> u32 {
+        self.0.insert(item) as u32
+    }
+
+    #[inline(always)]
+    pub fn remove(&mut self, slot: u32) -> T {
+        self.0.remove(slot as usize)
+    }
+
+    #[inline]
+    pub fn live(&self) -> usize {
+        self.0.len()
+    }
+}
+
+impl<T> std::ops::Index<u32> for Slab<T> {
+    type Output = T;
+    #[inline(always)]
+    fn index(&self, slot: u32) -> &T {
+        &self.0[slot as usize]
+    }
+}
+
+impl<T> std::ops::IndexMut<u32> for Slab<T> {
+    #[inline(always)]
+    fn index_mut(&mut self, slot: u32) -> &mut T {
+        &mut self.0[slot as usize]
+    }
+}
+
+/// The dependency graph. An operation waits only for earlier ones, so it has no cycle.
+#[derive(Debug, Default)]
+pub(super) struct Graph {
+    pub ops: Slab<Op>,
+    /// The waiting operation, and the next edge from the same source.
+    edges: Slab<(u32, u32)>,
+    serial: u32,
+}
+
+impl Graph {
+    #[inline(always)]
+    pub fn insert(&mut self, op: Op, after: &[OpId]) -> OpId {
+        self.serial = self.serial.checked_add(1).unwrap_or(1);
+        let slot = self.ops.insert(Op { serial: self.serial, ..op });
+        for &earlier in after {
+            if !self.is_done(earlier) {
+                let source = &mut self.ops[earlier.slot];
+                source.first_edge = self.edges.insert((slot, source.first_edge));
+                self.ops[slot].waits += 1;
+            }
+        }
+        OpId { slot, serial: self.serial }
+    }
+
+    #[inline]
+    pub fn is_done(&self, id: OpId) -> bool {
+        self.ops.0.get(id.slot as usize).is_none_or(|op| op.serial != id.serial)
+    }
+
+    /// Removes an edge, and gives the operation that waited and the next edge.
+    pub fn take_edge(&mut self, edge: u32) -> (u32, u32) {
+        self.edges.remove(edge)
+    }
+}

@@ -1,0 +1,19 @@
+//! Operations on the flash, from their issue to their completion.
+//!
+//! An FTL gets a [`Flash`], and the host drives the [`Engine`] around it. Under both, the scheduler runs the
+//! operations of the graph on the dies and channels, charges the accounts, and shows each step to the data check.
+
+mod accounts;
+mod api;
+mod complete;
+mod die;
+mod engine;
+mod graph;
+mod hazards;
+mod scheduler;
+mod select;
+mod wear;
+
+pub(crate) use self::api::Flash;
+pub(crate) use self::engine::Engine;
+pub(crate) use self::graph::OpId;

@@ -1,0 +1,144 @@
+//! What the controller asks of an FTL.
+
+use crate::drive::flash::{Flash, OpId};
+use crate::drive::media::{Data, GrainMask, LogicalPage, PhysicalPage};
+use crate::drive::stats::Extras;
+use crate::profile::SEGMENTS;
+
+/// Why an FTL cannot go on. The run ends with this message and its results so far.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stop {
+    /// Too many blocks have reached their endurance.
+    WornOut,
+    /// No space can be freed although no block is worn: the FTL accepted too little spare.
+    Full,
+}
+
+/// The result of a step that may need free space.
+pub(crate) type Outcome<T = ()> = Result<T, Stop>;
+
+/// Some grains of one unit, bit 0 for its first.
+pub(crate) type Grains = u64;
+
+/// New data for one unit.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Dirty {
+    pub touched: Grains,
+    /// Those of them that need the rest of their old data.
+    pub partial: Grains,
+    /// The size of the last request that wrote to it.
+    pub request_bytes: u32,
+}
+
+impl Dirty {
+    pub fn covered(self) -> Grains {
+        self.touched & !self.partial
+    }
+}
+
+/// The positions of the ones in `mask`.
+pub(crate) fn ones(mask: Grains) -> impl Iterator<Item = u32> {
+    std::iter::successors(Some(mask), |rest| Some(rest & rest.wrapping_sub(1)))
+        .take_while(|&rest| rest != 0)
+        .map(u64::trailing_zeros)
+}
+
+/// The piece of the address space that an FTL gets in one call.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Unit {
+    /// At most 64, and a whole number of pages.
+    pub grains: u32,
+    /// The fewest grains that it places by themselves.
+    pub item_grains: u32,
+}
+
+/// The figures of an FTL or of a policy.
+pub(crate) trait Reports {
+    /// Preconditioning is over: its counters start again from zero.
+    fn reset_statistics(&mut self) {}
+
+    /// Adds its figures to the result.
+    fn report(&self, _extras: &mut Extras) {}
+}
+
+/// A flash translation layer, behind the write buffer. Each call updates the mapping at once and issues operations
+/// on `flash`, which run later. A request completes when every operation issued for it outside [`Flash::work`] has.
+pub(crate) trait Ftl: Reports {
+    /// The logical page, unless it says otherwise.
+    fn unit(&self) -> Unit {
+        Unit { grains: SEGMENTS as u32, item_grains: SEGMENTS as u32 }
+    }
+
+    fn read(&mut self, unit: u32, grains: Grains, flash: &mut Flash);
+
+    fn write(&mut self, unit: u32, dirty: Dirty, flash: &mut Flash) -> Outcome;
+
+    /// May forget these grains, which are whole items.
+    fn trim(&mut self, unit: u32, grains: Grains);
+
+    /// It holds part of a page, and would take more.
+    fn is_filling(&self) -> bool {
+        false
+    }
+
+    /// Programs what it holds. This follows every run of writes.
+    fn seal(&mut self, _flash: &mut Flash) -> Outcome {
+        Ok(())
+    }
+
+    /// A time asked for with [`Flash::wake_at`] has come.
+    fn wake(&mut self, _flash: &mut Flash) -> Outcome {
+        Ok(())
+    }
+
+    /// Loads the map entry of a unit that is wanted soon, and gives any part of it. Doing that for many in one loop
+    /// lets the cache misses overlap. It is for the simulator's speed alone, and must change nothing.
+    fn warm(&self, _unit: u32) -> u32 {
+        0
+    }
+
+    /// Preconditions an empty drive in bulk, by [`Flash::preload`], with the first `units`. Gives how many it did;
+    /// the rest come as ordinary writes.
+    fn fill(&mut self, _units: u32, _flash: &mut Flash) -> Outcome<u32> {
+        Ok(0)
+    }
+
+    /// The most random writes that it needs to reach its steady state.
+    fn settling_writes(&self) -> u64 {
+        u64::MAX
+    }
+}
+
+/// New data for one logical page.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PageWrite {
+    pub page: LogicalPage,
+    /// The grains with any new data.
+    pub fresh: GrainMask,
+    /// The grains whose old data is still needed, in part or whole.
+    pub kept: GrainMask,
+    /// The size of the last request that wrote to it.
+    pub request_bytes: u32,
+}
+
+impl PageWrite {
+    #[inline]
+    pub fn new(page: u32, dirty: Dirty) -> Self {
+        let (fresh, kept) = (dirty.touched as GrainMask, !dirty.covered() as GrainMask & 0xF);
+        Self { page: LogicalPage(page), fresh, kept, request_bytes: dirty.request_bytes }
+    }
+
+    /// What to program.
+    #[inline]
+    pub fn data(&self) -> Data {
+        Data::page(self.page).fresh(self.fresh)
+    }
+
+    /// Reads what must be kept of the `old` page, if anything. The program must wait for the result.
+    #[inline]
+    pub fn read_rest(&self, old: Option<PhysicalPage>, flash: &mut Flash) -> OpId {
+        let Some(old) = old.filter(|_| self.kept != 0) else { return OpId::DONE };
+        flash.count_read_modify_write();
+        flash.read(old, Data::page(self.page).only(self.kept), &[])
+    }
+}

@@ -1,0 +1,92 @@
+//! PEN's FTLs, which map by the block and collect by merging, each with and without PEN's M-Merge.
+
+pub(crate) mod keys;
+mod nftl;
+mod pair;
+mod planner;
+mod pool;
+mod superblock;
+mod superblock_gc;
+
+use self::nftl::Nftl;
+use self::planner::{Costs, Planner};
+use self::pool::Pool;
+use self::superblock::Superblocks;
+use super::registry::register;
+use crate::drive::config::{DriveConfig, Victim};
+use crate::drive::flash::Flash;
+use crate::drive::ftl::{Need, Scheme};
+
+/// Random writes for each block that bring these FTLs to their steady state. Nearly each one costs a merge.
+const SETTLING_WRITES_PER_BLOCK: u64 = 8;
+
+const ANY_ORDER: Need = Need {
+    what: "a die that programs pages in any order (die.features.any_page_order)",
+    met: |profile| profile.die.features.any_page_order,
+    drive: "pen",
+};
+const PARTIAL_ERASE: Need = Need {
+    what: "a die with partial erase (die.partial_erase_depth)",
+    met: |profile| profile.die.partial_erase_depth > 0,
+    drive: "pen",
+};
+
+const NFTL: Scheme = Scheme {
+    name: "nftl",
+    summary: "block mapping, with an update block for each data block in use",
+    needs: &[Need::ONE_KIND, ANY_ORDER],
+    most_pages: |profile| Pool::most_pages(profile, 1),
+    bytes_per_page: 4,
+    notes,
+    build: |profile, flash| Box::new(Nftl::new(profile, flash, None)),
+};
+
+const NFTL_PEN: Scheme = Scheme {
+    name: "nftl-pen",
+    summary: "`nftl`, with M-Merge on partial erases",
+    needs: &[Need::ONE_KIND, PARTIAL_ERASE, ANY_ORDER],
+    build: |profile, flash| Box::new(Nftl::new(profile, flash, Some(planner(profile, flash)))),
+    ..NFTL
+};
+
+const SUPERBLOCK: Scheme = Scheme {
+    name: "superblock",
+    summary: "page mapping inside groups of blocks",
+    needs: &[Need::ONE_KIND],
+    most_pages: |profile| Pool::most_pages(profile, profile.keys::<keys::Superblock>().logical),
+    bytes_per_page: 14,
+    notes,
+    build: |profile, flash| Box::new(Superblocks::new(profile, flash, None)),
+};
+
+const SUPERBLOCK_PEN: Scheme = Scheme {
+    name: "superblock-pen",
+    summary: "`superblock`, with M-Merge on partial erases",
+    needs: NFTL_PEN.needs,
+    build: |profile, flash| Box::new(Superblocks::new(profile, flash, Some(planner(profile, flash)))),
+    ..SUPERBLOCK
+};
+
+register!(NFTL, NFTL_PEN, SUPERBLOCK, SUPERBLOCK_PEN; keys keys::Pen, keys::Nftl, keys::Superblock);
+
+fn costs(profile: &DriveConfig, flash: &Flash) -> Costs {
+    Costs::measured(profile, &flash.geometry().kinds[0].timing)
+}
+
+fn planner(profile: &DriveConfig, flash: &Flash) -> Planner {
+    Planner::new(profile, costs(profile, flash))
+}
+
+fn notes(profile: &DriveConfig) -> Vec<String> {
+    let keys = [
+        ("gc.victim", profile.gc.victim != Victim::Greedy),
+        ("wear.static_threshold", profile.wear.static_threshold > 0),
+    ];
+    keys.iter()
+        .filter(|(_, is_set)| *is_set)
+        .map(|(key, _)| format!("This FTL does not use {key}."))
+        .collect()
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,125 @@
+//! The host's data: its addresses, and what a page holds.
+
+use std::ops::Range;
+
+use super::geometry::index;
+use crate::profile::SEGMENTS;
+
+const GRAINS: u32 = SEGMENTS as u32;
+
+index!(
+    /// A logical page: four grains.
+    LogicalPage
+);
+index!(
+    /// The smallest piece of the host's data that is placed and checked: a quarter of the drive's largest page.
+    Grain
+);
+
+/// A set of the grain positions in a page, bit 0 for the first.
+pub(crate) type GrainMask = u8;
+
+impl LogicalPage {
+    #[inline]
+    pub fn first_grain(self) -> Grain {
+        Grain(self.0 * GRAINS)
+    }
+}
+
+/// Which grain is in each position of a page that is read or programmed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Data {
+    grains: [Grain; SEGMENTS],
+    present: GrainMask,
+    fresh: GrainMask,
+}
+
+impl Data {
+    /// A whole logical page.
+    #[inline]
+    pub fn page(page: LogicalPage) -> Self {
+        Self::run(page.first_grain(), GRAINS)
+    }
+
+    /// `count` consecutive grains, from position 0.
+    #[inline]
+    pub fn run(first: Grain, count: u32) -> Self {
+        let grains = std::array::from_fn(|position| Grain(first.0 + position as u32));
+        Self { grains, present: (1 << count) - 1, fresh: 0 }
+    }
+
+    /// Adds one grain. Start from `Data::default()`, which holds none.
+    #[inline]
+    pub fn with(mut self, position: u32, grain: Grain) -> Self {
+        self.grains[position as usize] = grain;
+        self.present |= 1 << position;
+        self
+    }
+
+    /// Keeps only the positions in `mask`.
+    #[inline]
+    pub fn only(mut self, mask: GrainMask) -> Self {
+        self.present &= mask;
+        self.fresh &= mask;
+        self
+    }
+
+    /// Marks positions whose data the host has just written. A program must have read all the others from the flash.
+    #[inline]
+    pub fn fresh(mut self, mask: GrainMask) -> Self {
+        self.fresh |= mask & self.present;
+        self
+    }
+
+    #[inline]
+    pub fn present(&self) -> GrainMask {
+        self.present
+    }
+
+    #[inline]
+    pub fn fresh_mask(&self) -> GrainMask {
+        self.fresh
+    }
+
+    /// Each position that holds a grain, and its grain.
+    pub fn grains(self) -> impl Iterator<Item = (usize, Grain)> {
+        self.grains.into_iter().enumerate().filter(move |(position, _)| self.present >> position & 1 == 1)
+    }
+}
+
+/// Bytes of the host's address space. An FTL gets only extents that are not empty and lie within the drive.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Extent {
+    pub offset: u64,
+    pub bytes: u32,
+}
+
+impl Extent {
+    #[inline]
+    pub fn end(self) -> u64 {
+        self.offset + u64::from(self.bytes)
+    }
+
+    /// The units that it touches. `unit_bytes` is a power of two.
+    #[inline]
+    pub fn touched(self, unit_bytes: u32) -> Range<u32> {
+        let shift = unit_bytes.trailing_zeros();
+        (self.offset >> shift) as u32..((self.end() + u64::from(unit_bytes - 1)) >> shift) as u32
+    }
+
+    /// The units that it covers whole. `unit_bytes` is a power of two.
+    #[inline]
+    pub fn covered(self, unit_bytes: u32) -> Range<u32> {
+        let shift = unit_bytes.trailing_zeros();
+        let first = ((self.offset + u64::from(unit_bytes - 1)) >> shift) as u32;
+        first..first.max((self.end() >> shift) as u32)
+    }
+
+    /// Its part within unit number `unit`, which it touches, with the offset counted from the unit's start.
+    #[inline]
+    pub fn within(self, unit: u32, unit_bytes: u32) -> Self {
+        let start = u64::from(unit) * u64::from(unit_bytes);
+        let (first, end) = (self.offset.max(start), self.end().min(start + u64::from(unit_bytes)));
+        Self { offset: first - start, bytes: (end - first) as u32 }
+    }
+}
