@@ -2,7 +2,7 @@
 
 use crate::drive::config::DriveConfig;
 use crate::drive::flash::{Flash, OpId};
-use crate::drive::ftl::blocks::{Blocks, Shape, Slot, Store, Stream, Streams};
+use crate::drive::ftl::blocks::{Blocks, PlaneSet, Shape, Slot, Store, Stream, Streams};
 use crate::drive::ftl::ones;
 use crate::drive::ftl::{Dirty, Ftl, Grains, Need, Outcome, Reports, Scheme, Unit};
 use crate::drive::media::{Block, Data, Grain};

@@ -14,7 +14,7 @@ use super::registry::register;
 use crate::base::units::Nanos;
 use crate::drive::config::DriveConfig;
 use crate::drive::flash::{Flash, OpId};
-use crate::drive::ftl::blocks::{Stream, Streams};
+use crate::drive::ftl::blocks::{PlaneSet, Stream, Streams};
 use crate::drive::ftl::{Dirty, Ftl, Grains, Need, Outcome, PageWrite, Reports, Scheme, Stop, Unit};
 use crate::drive::media::{DieId, Grain, GrainMask, LogicalPage};
 use crate::drive::stats::{Cause, Extras};

@@ -2,7 +2,7 @@
 
 use super::planner::{Layer, span};
 use crate::die::PartialBlock;
-use crate::drive::media::{Block, Data, PhysicalPage};
+use crate::drive::media::{Block, PhysicalPage};
 
 /// Where the newest copy of a page is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
