@@ -91,6 +91,17 @@ fn a_version_may_be_quoted_and_a_huge_file_is_not_parsed() {
 }
 
 #[test]
+fn a_drive_that_will_not_fit_is_refused_with_its_need() {
+    let script = "ulimit -v 1000000; exec \"$0\" sim --workload zipf --drive pen --ftl page --set drive.channels=56 --check";
+    let run = std::process::Command::new("sh")
+        .args(["-c", script, env!("CARGO_BIN_EXE_wordline")])
+        .output()
+        .unwrap();
+    let message = String::from_utf8_lossy(&run.stderr);
+    assert!(run.status.code() == Some(2) && message.contains("GiB of memory"), "{:?}: {message}", run.status);
+}
+
+#[test]
 fn a_bad_name_flag_or_version_is_refused() {
     wordline("timing --die pne").fails(2, &["did you mean `pen`"]);
     wordline("show pne").fails(2, &["did you mean `pen`"]);

@@ -2,6 +2,21 @@
 
 use sysinfo::System;
 
+use super::error::{Error, Result};
+use super::quantity::Bytes;
+
+/// Refuses `what`, such as "this drive", if it needs more than is free: a failed allocation would abort the process.
+pub fn require(bytes: u64, what: &str) -> Result<()> {
+    match free_bytes() {
+        Some(free) if free < bytes => Err(Error::input(format!(
+            "{what} needs about {:#} of memory, and {:#} is free",
+            Bytes(bytes),
+            Bytes(free)
+        ))),
+        _ => Ok(()),
+    }
+}
+
 /// The least of what the machine has free, and what its control group, `ulimit -v` and Slurm allow.
 pub fn free_bytes() -> Option<u64> {
     let mut system = System::new();

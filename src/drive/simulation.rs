@@ -153,6 +153,9 @@ impl Simulation {
         source: &mut dyn RequestSource,
         watch: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<RunResult> {
+        crate::base::memory::require(self.memory_bytes(), "this drive").map_err(|error| {
+            error.mend("use fewer channels, dies or blocks, or leave out --check and --audit")
+        })?;
         // A trace that cannot be read is refused before the drive is prepared.
         let mut batch = Vec::new();
         source.fill(&mut batch)?;
