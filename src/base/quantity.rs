@@ -21,7 +21,6 @@ pub(crate) struct Span(pub u64);
 
 const SIZE_UNITS: [(&str, u32); 5] = [("TiB", 40), ("GiB", 30), ("MiB", 20), ("KiB", 10), ("B", 0)];
 const SECOND: u64 = 1_000_000_000;
-pub(crate) const ATTOSECONDS_IN_A_SECOND: u128 = 10_u128.pow(18);
 const TIME_UNITS: [(&str, u64); 7] = [
     ("d", 86_400 * SECOND),
     ("h", 3_600 * SECOND),

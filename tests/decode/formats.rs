@@ -70,6 +70,7 @@ fn saleaes_exports_are_read() {
     }
     assert_clean(clean.replace("Time [s]", "Time[s]").replace(',', ", ").replace('\n', "\r\n"), "");
     assert_eq!(rules(&decode(export(Plant::ShortPulse, 0.0), "--json")), ["tWP"]);
+    decode(clean.replace("0.000000100", "#VALUE!"), "").fails(2, &["capture.vcd:3:", "is not a time"]);
     let gap = clean.replace("0.000002580", &format!("0.000002570{}\n0.000002580", ",X".repeat(15)));
     decode(gap, "").fails(0, &["the recording paused"]);
     decode(&clean[..clean.len() - 5], "").fails(2, &["16 columns", "before the error"]);
@@ -94,6 +95,7 @@ fn sigroks_exports_are_read() {
     ];
     for body in bodies {
         assert_clean(comments.clone() + &body, "");
+        assert_clean((comments.clone() + &body).replace('\n', ",\n").to_uppercase(), "");
     }
     // At 400 MHz this version counts 2 ns for each sample of 2.5.
     let rounded = table(Plant::Nothing, None, |ns| format!("{},", ns * 4 / 5));
@@ -111,6 +113,12 @@ fn fst_is_read_from_files_and_pipes_and_refused_when_cut() {
     assert_eq!(Sandbox::new().pipe("decode - --die tiny", FST).ok(), CLEAN);
     for kept in [20, 400, FST.len() - 1] {
         decode(&FST[..kept], "").fails(2, &["capture.vcd", "cut"]);
+    }
+    for at in (340..FST.len()).step_by(9) {
+        let mut damaged = FST.to_vec();
+        damaged[at] ^= 0x80;
+        let run = decode(damaged, "");
+        assert!(run.status <= 2 && !run.stderr.contains("panicked"), "byte {at}: {}", run.stderr);
     }
 }
 

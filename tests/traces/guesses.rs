@@ -29,6 +29,7 @@ fn a_header_that_is_not_whole_is_blamed_and_not_overruled() {
     // These rows have Alibaba's shape, whose offsets are bytes.
     on("id,op,lba,extent,time\n1,W,16,8,0\n", "stats").fails(2, &["t:1:", "names no size"]);
     on("time,way,offset,size\n0,w,0,512\n", "stats").fails(2, &["t:1:", "names no type", "`way`"]);
+    assert_eq!(rows(on(format!("Time and size of each op\n{}", crate::ASCII), "generate")), REQUESTS);
     let agreeing = "time_ms dev lba extent type\n0 0 16 8 0\n1000 0 2048 32 1\n3000 0 1 2 0\n";
     assert_eq!(rows(on(agreeing, "generate")), REQUESTS);
 }
@@ -71,6 +72,7 @@ fn a_quoted_cell_may_hold_line_ends_and_a_stray_quote_holds_nothing() {
     for end in ["\n", "\r\n", "\r"] {
         assert_eq!(rows(on(text.replace('\n', end), "generate")), REQUESTS);
     }
+    assert_eq!(rows(on(text.replace("0\n", "0\r").replace("sync\n", "sync\r"), "generate")), REQUESTS);
     on(text.replace("1024", "x"), "stats").fails(2, &["t:7:"]);
 }
 

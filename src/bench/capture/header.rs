@@ -4,10 +4,11 @@ use std::str::FromStr;
 
 use super::PinMap;
 use super::names::Guess;
-use crate::base::quantity::{self, ATTOSECONDS_IN_A_SECOND};
+use crate::base::quantity;
 
 /// Signal names that an error shows.
 const EXAMPLES: usize = 16;
+const ATTOSECONDS_IN_A_SECOND: u128 = 10_u128.pow(18);
 const ATTOSECONDS_IN_A_PICOSECOND: u128 = 1_000_000;
 
 /// A signal's number. Signals that are one wire share it.

@@ -39,7 +39,9 @@ impl Lines {
         };
         lines.refill()?;
         let count = |byte| memchr::memchr_iter(byte, lines.unread()).count();
-        if count(b'\r') > 0 && count(b'\n') == 0 {
+        // Where lines end in CR alone, a quoted cell may still hold an LF.
+        let pairs = memchr::memmem::find_iter(lines.unread(), b"\r\n").count();
+        if pairs == 0 && count(b'\r') > 0 && count(b'\r') >= count(b'\n') {
             lines.terminator = b'\r';
         }
         Ok(lines)

@@ -5,7 +5,7 @@ use std::io::Read;
 use super::pieces::Pieces;
 use super::{Recording, cut, damaged, excerpt};
 use crate::base::error::{Error, Result};
-use crate::base::quantity::{self, ATTOSECONDS_IN_A_SECOND};
+use crate::base::quantity;
 use crate::bench::capture::header::{Header, Tick};
 use crate::bench::capture::levels::is_level;
 use crate::bench::capture::player::Player;
@@ -46,11 +46,10 @@ fn cells(line: &[u8], separator: u8) -> impl Iterator<Item = &[u8]> {
     })
 }
 
+/// sigrok's, perhaps in quotes that a spreadsheet added.
 fn is_comment(line: &[u8]) -> bool {
-    line.starts_with(b"; ")
-        || line.starts_with(b"#")
-        || line.starts_with(b"META")
-        || line.starts_with(b"FRAME-")
+    let line = line.strip_prefix(b"\"").unwrap_or(line);
+    ["; ", "META", "FRAME-"].iter().any(|start| line.starts_with(start.as_bytes()))
 }
 
 /// What sigrok's comments say.
@@ -64,13 +63,16 @@ struct Comments {
 
 impl Comments {
     fn read(&mut self, line: &str) {
-        self.rounds_period |= ["libsigrok 0.4", "libsigrok 0.5"].iter().any(|version| line.contains(version));
+        self.rounds_period |=
+            ["libsigrok 0.4", "libsigrok 0.5"].iter().any(|version| line.to_lowercase().contains(version));
         let Some((key, value)) = line.split_once(": ") else { return };
-        if key.to_lowercase().ends_with("samplerate") {
-            self.hertz =
-                quantity::hertz(value).or_else(|| value.trim().parse().ok()).filter(|&hertz| hertz > 0);
-        } else if key.contains("Channels") {
-            self.channels = value.split(", ").map(String::from).collect();
+        let values = value.split([',', ';', '\t']).map(|value| value.trim_matches([' ', '"']));
+        let (key, mut values) = (key.to_lowercase(), values.filter(|value| !value.is_empty()));
+        if key.ends_with("samplerate") {
+            let rate = values.next().and_then(|rate| quantity::hertz(rate).or_else(|| rate.parse().ok()));
+            self.hertz = rate.filter(|&hertz| hertz > 0);
+        } else if key.contains("channels") {
+            self.channels = values.map(String::from).collect();
         }
     }
 
@@ -94,8 +96,8 @@ pub(super) struct Csv {
 struct Rows {
     separator: u8,
     columns: usize,
-    /// The first column is the time. Without one, each row is a sample.
-    timed: bool,
+    /// Without one, each row is a sample.
+    time_column: Option<usize>,
     count: u64,
     /// Added to each time. Saleae counts from the trigger, so a capture may start below zero.
     head_start_ps: Option<u64>,
@@ -117,7 +119,9 @@ impl Csv {
             let line = self.lines.next().map(|line| self.lines.bytes(line))?;
             match separator_of(line) {
                 _ if line.is_empty() => return Err(cut("before its first row")),
-                _ if is_comment(line) => comments.read(&String::from_utf8_lossy(line)),
+                _ if is_comment(line) || line.starts_with(b"#") => {
+                    comments.read(&String::from_utf8_lossy(line))
+                }
                 Some(separator) if cells(line, separator).filter(|cell| !cell.is_empty()).count() > 1 => {
                     break (line.to_vec(), separator);
                 }
@@ -132,28 +136,31 @@ impl Csv {
             return Err(damaged(format!("the line has over {MAX_COLUMNS} columns")));
         }
         let is_row = listed > 0 && names.iter().skip(1).all(|name| name == "0" || name == "1");
-        let time = if is_row {
-            (columns > listed).then_some(comments.time_unit())
-        } else {
-            time_column(&names[0], &comments)
-        };
-        if names[1..].iter().any(|name| name.to_lowercase().starts_with("time") && *name == names[0]) {
+        let is_logic = |name: &String| name.eq_ignore_ascii_case("logic");
+        // By default sigrok heads each column `logic`, and names it only in a comment.
+        let is_unnamed = is_row || names.iter().any(is_logic);
+        let mut times =
+            names.iter().enumerate().filter_map(|(column, name)| Some((column, time_unit(name, &comments)?)));
+        let time = if is_row { (columns > listed).then(|| (0, comments.time_unit())) } else { times.next() };
+        if time.is_some_and(|(first, _)| times.any(|(other, _)| names[other] == names[first])) {
             return Err(Error::input("each channel has a time column of its own")
                 .mend("export again with one row for every change of any channel"));
         }
-        let first = usize::from(time.is_some());
-        header.tick = time.unwrap_or_else(|| Tick::of_rate(comments.hertz?));
-        // By default sigrok heads each column `logic`, and names it only in a comment.
-        let is_unnamed = is_row || names.iter().any(|name| name == "logic");
-        for (code, name) in names.iter().enumerate().skip(first) {
-            let numbered = format!("D{}", code - first);
+        let time_column = time.map(|(column, _)| column);
+        let channels = (0..columns).filter(|&column| Some(column) != time_column);
+        if is_unnamed && (time_column > Some(0) || channels.clone().count() < listed) {
+            return Err(Error::input("the columns are not those that the comment above lists")
+                .mend("export again, with `-O csv:label=channel` if the columns are to be edited"));
+        }
+        header.tick = time.map_or_else(|| Tick::of_rate(comments.hertz?), |(_, unit)| unit);
+        for (number, column) in channels.enumerate() {
+            let numbered = format!("D{number}");
             let name =
-                if is_unnamed { comments.channels.get(code - first).unwrap_or(&numbered) } else { name };
-            header.add(name, code, 1);
+                if is_unnamed { comments.channels.get(number).unwrap_or(&numbered) } else { &names[column] };
+            header.add(name, column, 1);
         }
         self.first_row = is_row.then_some(line);
-        self.rows =
-            Rows { separator, columns, timed: time.is_some(), levels: vec![0; columns], ..Rows::default() };
+        self.rows = Rows { separator, columns, time_column, levels: vec![0; columns], ..Rows::default() };
         Ok(())
     }
 
@@ -164,7 +171,7 @@ impl Csv {
         loop {
             match self.lines.next().map(|line| self.lines.bytes(line))? {
                 [] => return Ok(()),
-                line if is_comment(line) && !line.starts_with(b"##") => {}
+                line if is_comment(line) => {}
                 line => self.rows.play(line, player)?,
             }
         }
@@ -172,21 +179,19 @@ impl Csv {
 }
 
 /// `Some` if `name` heads a column of times, with their unit if that is known.
-fn time_column(name: &str, comments: &Comments) -> Option<Option<Tick>> {
+fn time_unit(name: &str, comments: &Comments) -> Option<Option<Tick>> {
     let name = name.to_lowercase();
     let spelled_out = |name: &str| UNITS.iter().find(|(long, _)| *long == name).map(|(_, short)| *short);
-    if name.starts_with("sample") {
+    if ["sample", "samples"].contains(&name.as_str()) {
         return Some(comments.hertz.and_then(Tick::of_rate));
     }
     let unit = spelled_out(&name).or(name.strip_prefix("timestamp")).or(name.strip_prefix("time"))?;
     let unit = unit.trim_matches(|letter: char| !letter.is_alphabetic());
     let stated = quantity::attoseconds(&format!("1{}", spelled_out(unit).unwrap_or(unit)));
+    // `timer` is a channel.
+    stated.or(unit.is_empty().then_some(0))?;
     let is_sigroks = comments.hertz.is_some() && (stated.is_none() || spelled_out(&name).is_some());
-    Some(if is_sigroks {
-        comments.time_unit()
-    } else {
-        Tick::of(stated.filter(|&unit| unit <= ATTOSECONDS_IN_A_SECOND).unwrap_or(0))
-    })
+    Some(if is_sigroks { comments.time_unit() } else { Tick::of(stated.unwrap_or(0)) })
 }
 
 impl Rows {
@@ -198,13 +203,16 @@ impl Rows {
         }
         if filled == 0 {
             return Ok(());
-        } else if last + 1 != self.columns || (!self.timed && filled != self.columns) {
+        } else if last + 1 != self.columns || (self.time_column.is_none() && filled != self.columns) {
             let cause = format!("`{}` does not have the header's {} columns", excerpt(line), self.columns);
             return Err(Error::input(cause).mend("mend or remove the line; the file may be cut"));
         }
-        let time = cells(line, self.separator).next().unwrap_or_default();
-        let time_ps =
-            if self.timed { self.time(time, player.tick())? } else { player.tick().picoseconds(self.count) };
+        let time = cells(line, self.separator).nth(self.time_column.unwrap_or(0)).unwrap_or_default();
+        let time_ps = if self.time_column.is_some() {
+            self.time(time, player.tick())?
+        } else {
+            player.tick().picoseconds(self.count)
+        };
         player.advance(time_ps, || excerpt(time))?;
         self.count += 1;
         // Saleae marks a gap in the capture with X on every channel.

@@ -1,10 +1,12 @@
 //! GTKWave's Fast Signal Trace, through `fst-reader`, which unpacks one block of time at once and only the pins.
 
+use std::cell::Cell;
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek};
 use std::os::unix::fs::FileExt;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
+use std::sync::Once;
 
 use fst_reader::{
     FstFilter, FstHierarchyEntry, FstReader, FstSignalHandle, FstSignalValue, FstVarType, ReadSignalsError,
@@ -66,7 +68,7 @@ impl Recording for Fst {
     fn play(&mut self, player: &mut Player) -> Result<()> {
         let filter = FstFilter::new(0, u64::MAX, player.watched().map(FstSignalHandle::from_index).collect());
         let (tick, mut pauses) = (player.tick(), self.pauses.iter().peekable());
-        let change = |time: u64, handle: FstSignalHandle, value: FstSignalValue| {
+        let mut play = |time: u64, handle: FstSignalHandle, value: FstSignalValue| {
             while let Some(&(at, goes_on)) = pauses.next_if(|(at, _)| *at <= time) {
                 player.advance(tick.picoseconds(at), || format!("#{at}"))?;
                 if goes_on { player.resume() } else { player.pause()? }
@@ -76,6 +78,10 @@ impl Recording for Fst {
                 FstSignalValue::String(bits) if player.set(handle.get_index(), bits) => Ok(()),
                 _ => Err(damaged(format!("at #{time} a pin's bits are not 0, 1, x or z"))),
             }
+        };
+        let change = |time, handle, value: FstSignalValue| {
+            IN_READER.set(false);
+            play(time, handle, value).map(|()| IN_READER.set(true))
         };
         let read = guarded(|| self.reader.read_signals(&filter, change)).and_then(|read| {
             read.map_err(|error| match error {
@@ -92,10 +98,28 @@ fn foreign(cause: fst_reader::ReaderError) -> Error {
         .mend("let the simulator finish, or write it again")
 }
 
-/// `fst-reader` panics on some damage.
+thread_local! {
+    /// The code that runs is `fst-reader`'s, so that a panic is the file's fault.
+    static IN_READER: Cell<bool> = const { Cell::new(false) };
+}
+
+/// `fst-reader` panics on some damage. That becomes an error; any other panic stays one.
 fn guarded<T>(read: impl FnOnce() -> T) -> Result<T> {
-    catch_unwind(AssertUnwindSafe(read))
-        .map_err(|_| Error::input("this FST file is damaged").mend("write it again"))
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let report = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            if !IN_READER.get() {
+                report(info)
+            }
+        }));
+    });
+    IN_READER.set(true);
+    match (panic::catch_unwind(AssertUnwindSafe(read)), IN_READER.replace(false)) {
+        (Ok(value), _) => Ok(value),
+        (Err(_), true) => Err(Error::input("this FST file is damaged").mend("write it again")),
+        (Err(own), false) => panic::resume_unwind(own),
+    }
 }
 
 /// The file itself if it is plain, or else a temporary copy of what it unpacks to.

@@ -68,7 +68,9 @@ pub(super) fn table(lines: &[&[u8]], options: &ReadOptions, place: &str) -> Resu
             let format = given.format.or_else(|| by_shape(&data, separator));
             let found = format.and_then(|format| Some((format, Layout::of(format, given.sector)?)));
             // A header that is not whole still has a say in what the columns are.
-            let attempt = (0..above.len()).rev().filter(|&index| has_content(lines[index]));
+            let attempt = (0..above.len()).rev().filter(|&index| {
+                has_content(lines[index]) && data.first().is_none_or(|row| row.len() == rows[index].len())
+            });
             match (
                 found,
                 attempt.map(|index| (index, given.names(&rows[index]))).find(|it| it.1.is_attempt()),
@@ -124,7 +126,7 @@ pub(super) fn table(lines: &[&[u8]], options: &ReadOptions, place: &str) -> Resu
     let habits = Habits {
         separator,
         preamble: start as u64,
-        header: header.map(|(index, _)| lines[index].to_vec()),
+        header: header.map(|(index, _)| rows[index].iter().map(|name| name.to_vec()).collect()),
         time_guess,
         sizes_guessed,
         numbered_devices: layout.columns.device.iter().map(numbered).collect(),

@@ -212,11 +212,11 @@ impl<'a> Names<'a> {
 
 /// Letters and digits in lower case. The micro sign, in any encoding, becomes `u`.
 fn normalise(field: &[u8]) -> String {
-    let letter = |&byte: &u8| match byte {
-        0xb5 | 0xbc => Some('u'),
-        _ => byte.is_ascii_alphanumeric().then_some(char::from(byte.to_ascii_lowercase())),
-    };
-    field.iter().filter_map(letter).collect()
+    let text =
+        str::from_utf8(field).map_or_else(|_| field.iter().copied().map(char::from).collect(), String::from);
+    let letters =
+        text.chars().map(|letter| if "µμ".contains(letter) { 'u' } else { letter.to_ascii_lowercase() });
+    letters.filter(char::is_ascii_alphanumeric).collect()
 }
 
 /// A known name, alone or with a unit after it.

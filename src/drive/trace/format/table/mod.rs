@@ -44,7 +44,7 @@ struct Habits {
     pub separator: Separator,
     /// Lines of title and header.
     pub preamble: u64,
-    pub header: Option<Vec<u8>>,
+    pub header: Option<Vec<Vec<u8>>>,
     pub time_guess: TimeGuess,
     /// The sizes were taken as bytes because the first ones were whole sectors.
     pub sizes_guessed: bool,
@@ -91,7 +91,7 @@ impl Table {
                 .is_some_and(|known| layout == Layout { time_unit: layout.time_unit, ..known })
         };
         // A header may come again, and start a new run.
-        let is_one_run = habits.header.as_deref().is_none_or(is_comment);
+        let is_one_run = habits.header.as_ref().is_none_or(|names| is_comment(&names[0]));
         let five_columns = habits.separator == Separator::SPACES
             && is_one_run
             && (is_like(Format::Ascii) || is_like(Format::Disksim));
@@ -132,7 +132,11 @@ impl Table {
         if self.fields.is_empty() {
             return Ok(());
         }
-        let is_header = self.habits.header.as_ref().is_some_and(|header| header.eq_ignore_ascii_case(line));
+        let is_header = self.habits.header.as_ref().is_some_and(|names| {
+            let same =
+                |(field, name): (&Range<usize>, &Vec<u8>)| line[field.clone()].eq_ignore_ascii_case(name);
+            self.fields.len() >= self.layout.columns.least && self.fields.iter().zip(names).all(same)
+        });
         match (sink.line <= self.habits.preamble, is_header) {
             (true, true) => {}
             (true, false) => sink.pass_over("a title above the data"),
