@@ -37,6 +37,10 @@ pub mod cli;
 mod die;
 #[cfg(feature = "verilator")]
 mod drive;
+#[cfg(all(feature = "verilator", any(fuzzing, test)))]
+#[doc(hidden)]
+#[path = "../fuzz/readers.rs"]
+pub mod fuzzing;
 #[path = "profile/mod.rs"]
 mod profiles;
 #[cfg(feature = "verilator")]
