@@ -92,7 +92,8 @@ fn a_version_may_be_quoted_and_a_huge_file_is_not_parsed() {
 
 #[test]
 fn a_drive_that_will_not_fit_is_refused_with_its_need() {
-    let script = "ulimit -v 1000000; exec \"$0\" sim --workload zipf --drive pen --ftl page --set drive.channels=56 --check";
+    let script =
+        "ulimit -v 1000000; exec \"$0\" sim --workload zipf --drive pen --ftl page --set drive.channels=56";
     let run = std::process::Command::new("sh")
         .args(["-c", script, env!("CARGO_BIN_EXE_wordline")])
         .output()

@@ -136,10 +136,14 @@ impl Simulation {
     pub(crate) fn memory_bytes(&self) -> u64 {
         // The shadow page, and the versions of its grains.
         let checked = if self.check || self.audit.is_some() { 136 } else { 0 };
+        self.memory_at(self.scheme.bytes_per_page + checked)
+    }
+
+    fn memory_at(&self, bytes_per_page: u64) -> u64 {
         let pages = |(die, count): (&DieProfile, u32)| {
             u64::from(count) * u64::from(die.planes * die.blocks) * u64::from(die.pages_per_block())
         };
-        (64 << 20) + self.config.kinds().map(pages).sum::<u64>() * (self.scheme.bytes_per_page + checked)
+        (64 << 20) + self.config.kinds().map(pages).sum::<u64>() * bytes_per_page
     }
 
     /// Runs every request. Mismatches and a worn-out drive are in the result: see [`RunResult::failure`].
@@ -153,9 +157,10 @@ impl Simulation {
         source: &mut dyn RequestSource,
         watch: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<RunResult> {
-        crate::base::memory::require(self.memory_bytes(), "this drive").map_err(|error| {
-            error.mend("use fewer channels, dies or blocks, or leave out --check and --audit")
-        })?;
+        // The data check grows with what a run writes, which is mostly a small part of a large drive.
+        crate::base::memory::require(self.memory_at(self.scheme.bytes_per_page), "this drive").map_err(
+            |error| error.mend("use fewer channels, dies or blocks, or a machine with more memory"),
+        )?;
         // A trace that cannot be read is refused before the drive is prepared.
         let mut batch = Vec::new();
         source.fill(&mut batch)?;
