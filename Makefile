@@ -11,9 +11,12 @@ BUILD = $(CARGO) build --locked --profile $(CARGO_PROFILE)
 WORDLINE := $(TARGET)/$(CARGO_PROFILE:dev=debug)/wordline
 PYTHON_FILES = $(shell find . -name '*.py' -not -path './.*' -not -path './target/*')
 
+# RTL that is built at run time shares the cache of the built-in die.
+export WORDLINE_BUILD_CACHE ?= $(abspath $(TARGET))/verilated
+
 include mk/tools.mk $(filter-out mk/tools.mk,$(wildcard mk/*.mk))
 
-.PHONY: all build test test-traces test-external regress waves lint help
+.PHONY: all build test test-traces test-external test-faults regress waves lint help
 
 all: regress ## build, verify the RTL, measure its timing and run the demo drive
 	$(WORDLINE) timing --die pen
@@ -32,6 +35,9 @@ test-traces: verilator ## run the tests on real traces: TRACES=folder
 test-external: verilator ## run the tests that need Icarus Verilog, Chromium or Slurm
 	$(CARGO) test --locked --tests -- --ignored external_tools
 
+test-faults: verilator yosys ## plant faults in users' RTL of each kind, which the benches and proofs must catch
+	$(CARGO) test --locked --test duts -- --ignored planted_faults
+
 regress: build ## run the directed and random lockstep tests; flags for `wordline verify` go in ARGS
 	$(WORDLINE) verify $(ARGS)
 
@@ -45,6 +51,8 @@ lint: verilator $(call tool,ruff) $(call tool,mypy) ## check the Rust, SystemVer
 	$(CARGO) fmt --check
 	$(CARGO) clippy --locked --all-targets -- -D warnings
 	$(VERILATOR) --lint-only -Wall --assert --top-module nand_die -F rtl/files.f
+	$(VERILATOR) --lint-only -Wall -Wno-UNUSEDPARAM --top-module xdec_wrapper rtl/nand_pkg.sv examples/decoder/*.sv
+	$(VERILATOR) --lint-only --timing --top-module my_pins --timescale 1ns/1ps examples/pins/*.v examples/pins/*.sv
 	$(TOOLS)/ruff/bin/ruff check --no-cache $(PYTHON_FILES)
 	$(TOOLS)/ruff/bin/ruff format --no-cache --check $(PYTHON_FILES)
 	PYTHONPATH=$(TOOLS)/mypy $(PYTHON) -m mypy --strict --cache-dir $(TOOLS)/mypy/cache $(PYTHON_FILES)

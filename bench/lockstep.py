@@ -26,7 +26,7 @@ def edit_to_verdict(bench: Bench) -> None:
     """The edit goes into a copy of the RTL, so the working tree stays as it is."""
     rtl = bench.scratch / "rtl"
     shutil.copytree(ROOT / "rtl", rtl)
-    with (rtl / "nand_page_decoder.sv").open("a") as file:
+    with (rtl / "decoder" / "nand_page_decoder.sv").open("a") as file:
         file.write(f"// {time.time()}\n")
     try:
         cost = measure(["env", f"WORDLINE_RTL={rtl}", "make", "-C", ROOT, "regress"])
@@ -35,10 +35,23 @@ def edit_to_verdict(bench: Bench) -> None:
     bench.at_most(f"from an RTL edit to the verdict: seconds on {os.cpu_count()} cores", cost.wall_s, 45)
 
 
+def block_edit_to_verdict(bench: Bench) -> None:
+    """The first run builds Verilator's runtime, which every later one shares."""
+    for block in ("partial_block", "page_decoder", "sbpi", "sequencer", "command_decoder"):
+        folder = bench.scratch / block
+        bench.wordline("dut", "new", block, folder)
+        bench.wordline("verify", "--dut", folder, "alone", "--seed", "1")
+        with (folder / "stand_in" / f"nand_{block}.sv").open("a") as file:
+            file.write(f"// {time.time()}\n")
+        cost = bench.wordline("verify", "--dut", folder)
+        bench.at_most(f"from an edit of a user's {block} to the verdict: seconds", cost.wall_s, 8)
+
+
 def area(bench: Bench) -> None:
     """Measures the lockstep against its targets."""
     against_a_bare_loop(bench)
     edit_to_verdict(bench)
+    block_edit_to_verdict(bench)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""What the working tree changes since a revision: the regression, the timing, the area and an SSD run."""
+"""What the working tree changes since a revision, or what other RTL changes: the regression, the timing, the area and an SSD run."""
 
 import argparse
 import json
@@ -35,7 +35,7 @@ class Answer:
 
 
 def ask(side: Build, *arguments: str) -> Answer:
-    result = subprocess.run([side.binary, *arguments, "--json"], capture_output=True, text=True, check=False)
+    result = subprocess.run([side.binary, *arguments, *side.flags, "--json"], capture_output=True, text=True, check=False)
     return Answer(
         json.loads(result.stdout or "null"), result.stderr.partition("error: ")[2].strip(), result.returncode
     )
@@ -110,10 +110,13 @@ def timing(sides: list[Build]) -> str:
 
 
 def area(sides: list[Build], work: Path) -> str:
-    if len({tuple(file.read_bytes() for file in sorted(side.rtl.rglob("*.sv"))) for side in sides}) == 1:
+    folders = [side.rtl for side in sides if side.rtl]
+    if len(folders) < len(sides):
+        return "Not measured for a `dut.toml`."
+    if len({tuple(file.read_bytes() for file in sorted(folder.rglob("*.sv"))) for folder in folders}) == 1:
         return "The RTL is the same."
     with ThreadPoolExecutor(2) as pool:
-        sizes = pool.map(lambda index: die_sizes(work / f"area-{index}", sides[index].rtl), (0, 1))
+        sizes = pool.map(lambda index: die_sizes(work / f"area-{index}", folders[index]), (0, 1))
         before, after = ({name: size.transistors for name, size in blocks.items()} for blocks in sizes)
     return table(
         "transistors", [row(name, before.get(name), after.get(name)) for name in sorted(before | after)]
@@ -134,17 +137,21 @@ def ssd(answers: list[Answer], flags: list[str]) -> str:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--base", required=True)
+    for flag in ("--base", "--rtl", "--dut", "--level"):
+        parser.add_argument(flag)
     parser.add_argument("--binary", type=Path, required=True)
     parser.add_argument("--out", type=Path, required=True)
     parser.add_argument("flags", nargs="*", help="for `wordline sim`")
     args = parser.parse_args()
     tree = Build("the working tree", args.binary, ROOT / "rtl")
-    run = ask(tree, "sim", *args.flags)
+    chosen = [word for flag in ("rtl", "dut", "level") if (value := vars(args)[flag]) for word in (f"--{flag}", value)]
+    rtl = None if args.dut else Path(args.rtl) if args.rtl else tree.rtl
+    changed = Build(args.rtl or args.dut or tree.name, args.binary, rtl, tuple(chosen))
+    run = ask(changed, "sim", *args.flags)
     if run.status == 2:
         print(f"error: {run.error}", file=sys.stderr)
         return 2
-    sides = [build(args.base, args.binary.parent), tree]
+    sides = [build(args.base, args.binary.parent) if args.base else tree, changed]
     verdict, passed = regression(sides)
     sections = {
         "Regression": verdict,
@@ -152,7 +159,7 @@ def main() -> int:
         "Area": area(sides, args.binary.parents[1] / "impact"),
         "SSD": ssd([ask(sides[0], "sim", *args.flags), run], args.flags),
     }
-    text = f"# From {sides[0].name} to {tree.name}\n" + "".join(
+    text = f"# From {sides[0].name} to {changed.name}\n" + "".join(
         f"\n## {name}\n\n{body}\n" for name, body in sections.items()
     )
     args.out.parent.mkdir(parents=True, exist_ok=True)

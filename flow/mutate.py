@@ -48,7 +48,7 @@ def changes_nothing(command: str, cells: dict[str, Any]) -> bool:
 
 
 def plant(work: Path, count: int, seed: int) -> None:
-    """Writes rtl/nand_die.sv, in which the input `mutant_i` selects one fault, or none with 0."""
+    """Writes rtl/nand_die.sv, in which the variable WORDLINE_MUTANT selects one fault, or none with 0."""
     shop = Workshop(work)
     choose = f"mutate -list {2 * count} -seed {seed} -o offered.ys t:* t:$*dff* %d t:$mem* %d"
     shop.run("choose", shop.read("nand_die"), PREPARE, choose, "write_json die.json; write_rtlil die.il")
@@ -69,22 +69,17 @@ def plant(work: Path, count: int, seed: int) -> None:
         work / "rtl" / "nand_die.sv",
         "/* verilator lint_off UNOPTFLAT */\n/* verilator lint_off WIDTH */\n",
     )
-    # Verilator evaluates what hangs on an input three times a cycle, and what hangs on a register once.
-    register = "\nreg [15:0] mutant_q;\nalways @(posedge clk_i) mutant_q <= mutant_i;\nendmodule"
-    text += (
-        (work / "netlist.v")
-        .read_text()
-        .replace("mutant_i ==", "mutant_q ==")
-        .replace("\nendmodule", register)
-    )
+    body = re.sub(r", mutant_i\b|\n *input \[15:0\] mutant_i;", "", (work / "netlist.v").read_text())
+    choice = 'initial mutant_i = $c16("std::atoi(std::getenv(\\"WORDLINE_MUTANT\\"))");'
+    text += body.replace("wire [15:0] mutant_i;", f"reg [15:0] mutant_i;\n  {choice}")
     netlist.parent.mkdir(exist_ok=True)
     if not netlist.exists() or netlist.read_text() != text:
         netlist.write_text(text)
 
 
-def catcher(work: Path, number: int) -> str | None:
+def catcher(binary: Path, work: Path, number: int) -> str | None:
     """The first test of the ordinary regression that fails with this mutant."""
-    command = [str(work / "wordline"), "verify", "--fail-fast", "--json"]
+    command = [str(binary), "verify", "--rtl", str(work / "rtl"), "--fail-fast", "--json"]
     settings = os.environ | {"WORDLINE_MUTANT": str(number), "RAYON_NUM_THREADS": "1"}
     result = subprocess.run(command, env=settings, capture_output=True, text=True, check=False)
     if result.returncode not in (0, 1):
@@ -94,12 +89,12 @@ def catcher(work: Path, number: int) -> str | None:
     )
 
 
-def hunt(work: Path) -> int:
+def hunt(binary: Path, work: Path) -> int:
     mutants = [Mutant.parse(line) for line in (work / "mutants.ys").read_text().splitlines()]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         catchers: list[str | None] = []
         for found in pool.map(
-            lambda number: catcher(work, number), [0] + [mutant.number for mutant in mutants]
+            lambda number: catcher(binary, work, number), [0] + [mutant.number for mutant in mutants]
         ):
             if found and not catchers:
                 pool.shutdown(cancel_futures=True)
@@ -124,7 +119,7 @@ def hunt(work: Path) -> int:
             f"error: {unexplained} survivors need a test, or a reason in testbenches/survivors.toml",
             file=sys.stderr,
         )
-        print(f"  help: WORDLINE_MUTANT=NUMBER {work / 'wordline'} verify SCRIPT tries one", file=sys.stderr)
+        print(f"  help: WORDLINE_MUTANT=NUMBER {binary} verify --rtl {work / 'rtl'} SCRIPT tries one", file=sys.stderr)
     return 1 if unexplained or percent < GOAL_PERCENT else 0
 
 
@@ -132,13 +127,14 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("step", choices=["plant", "hunt"])
     parser.add_argument("--work", type=Path, required=True)
+    parser.add_argument("--binary", type=Path, default=Path("target/release/wordline"))
     parser.add_argument("--count", type=int, default=320)
     parser.add_argument("--seed", type=int, default=1)
     args = parser.parse_args()
     if not 1 <= args.count < 1 << 16 or args.seed < 1:
         parser.error("the count must be from 1 to 65535, and the seed 1 or more")
     if args.step == "hunt":
-        return hunt(args.work)
+        return hunt(args.binary, args.work)
     plant(args.work, args.count, args.seed)
     return 0
 

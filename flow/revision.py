@@ -16,7 +16,10 @@ from yosys import ROOT
 class Build:
     name: str
     binary: Path
-    rtl: Path
+    # None for RTL that a dut.toml names.
+    rtl: Path | None
+    # The flags that choose the RTL.
+    flags: tuple[str, ...] = ()
 
 
 def git(*arguments: str) -> bytes | None:
@@ -47,7 +50,7 @@ def build(revision: str, own: Path) -> Build:
         cargo = [*os.environ.get("CARGO", "cargo").split(), "build", "--locked", "--profile", profile]
         if subprocess.run(cargo, cwd=tree, env=settings, check=False).returncode != 0:
             sys.exit(f"error: {result.name} does not build")
-        shutil.copytree(tree / "rtl", result.rtl, dirs_exist_ok=True)
+        shutil.copytree(tree / "rtl", work / commit / "rtl", dirs_exist_ok=True)
         shutil.move(work / "target" / own.name / "wordline", result.binary)
     return result
 

@@ -40,7 +40,7 @@ farm-regress: farm-clear-regress build ## run the regression as a Slurm job arra
 
 farm-coverage: FARM_OUT = $(FARM)/coverage
 farm-coverage: farm-clear-coverage coverage-build ## the same for coverage
-	$(call farm-verify,$(TARGET)/coverage/wordline,--coverage)
+	$(call farm-verify,$(WORDLINE),$(COVERAGE))
 
 farm-sweep: OUT = $(FARM)/$(shell name=$$(basename $(call farm-quote,$(PLAN))); echo "$${name%.*}")
 farm-sweep: FARM_OUT = $(OUT)

@@ -41,6 +41,8 @@ mod drive;
 #[doc(hidden)]
 #[path = "../fuzz/readers.rs"]
 pub mod fuzzing;
+#[cfg(test)]
+mod layers;
 #[path = "profile/mod.rs"]
 mod profiles;
 #[cfg(feature = "verilator")]
@@ -48,7 +50,7 @@ mod study;
 
 pub use base::error;
 #[cfg(feature = "verilator")]
-pub use bench::rtl::rtl_hash;
+pub use bench::dut::rtl_hash;
 #[cfg(feature = "verilator")]
 pub use bench::timing;
 pub use die::{array, model, onfi, signals};

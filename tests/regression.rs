@@ -8,13 +8,16 @@ use common::{Sandbox, wordline};
 fn the_whole_regression_passes_and_hits_every_functional_point() {
     let result = wordline("verify --coverage --json").json();
     assert!(result["passed"].as_u64().unwrap() > 250 && result["failed"] == 0);
-    assert!(result["coverage"].as_object().unwrap().values().all(|hits| hits != 0));
+    assert!(result["coverage"].as_object().unwrap().values().all(|hits| hits.as_u64().unwrap() > 0));
 }
 
 #[test]
 fn too_few_tests_miss_the_coverage_goal() {
-    wordline("verify subpage --coverage")
+    let sandbox = Sandbox::new();
+    sandbox
+        .run("verify subpage --coverage --junit j.xml")
         .fails(1, &["missed: function command_activity", "function coverage is below its goal"]);
+    assert!(sandbox.read("j.xml").contains("tests=\"2\" failures=\"1\""), "{}", sandbox.read("j.xml"));
 }
 
 #[test]
@@ -23,7 +26,10 @@ fn a_seed_gives_the_same_test_alone_and_among_others() {
     let one = wordline("verify random --seed 8 --json").json();
     assert_eq!((&one["passed"], &one["tests"][0]["name"]), (&1.into(), &"random-8".into()));
     assert_eq!(one["tests"][0]["cycles_compared"], many["tests"][1]["cycles_compared"]);
-    assert_ne!(one["tests"][0]["cycles_compared"], many["tests"][0]["cycles_compared"]);
+    assert_ne!(
+        one["tests"][0]["cycles_compared"].as_u64().unwrap(),
+        many["tests"][0]["cycles_compared"].as_u64().unwrap()
+    );
     wordline("verify random --seeds 0").fails(2, &["no test to run"]);
 }
 
@@ -52,9 +58,13 @@ fn merged_shards_equal_the_whole_and_a_missing_one_is_noticed() {
     let merged = sandbox.run("merge 3.json 1.json 2.json --json --junit merged.xml");
     assert_eq!((merged.status, merged.stdout == whole), (1, true));
     let junit = sandbox.read("merged.xml");
+    let timeless = |xml: &str| {
+        Vec::from_iter(xml.split(' ').filter(|word| !word.starts_with("time=")).map(str::to_owned))
+    };
     assert!(
-        junit == sandbox.read("whole.xml")
-            && junit.contains("failures=\"1\"")
+        timeless(&junit) == timeless(&sandbox.read("whole.xml"))
+            && junit.contains("classname=\"wordline.random\" time=\"0.0")
+            && junit.contains("failures=\"2\"")
             && junit.contains("FAIL wrong"),
         "{junit}"
     );

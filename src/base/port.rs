@@ -94,6 +94,9 @@ impl Port {
     }
 }
 
+/// Some of a struct's ports: a bit for each, in their order.
+pub type PortSet = u64;
+
 /// A struct whose every field is a port.
 pub trait Ports {
     /// The ports, in the order of the fields.
@@ -105,8 +108,22 @@ pub trait Ports {
     /// Sets the port at that place in the order.
     fn set(&mut self, index: usize, bytes: &[u8]);
 
-    /// A bit for each port, in the same order, that has another value in `other`.
-    fn differing(&self, other: &Self) -> u64;
+    /// The ports that have another value in `other`.
+    fn differing(&self, other: &Self) -> PortSet;
+
+    /// Gives these ports the values that they have in `other`.
+    fn take(&mut self, ports: PortSet, other: &Self);
+
+    /// The ports that `is_wanted` picks.
+    fn those(is_wanted: impl Fn(&Port) -> bool) -> PortSet {
+        Self::ports().iter().rev().fold(0, |set, port| set << 1 | PortSet::from(is_wanted(port)))
+    }
+
+    /// The RTL's names for these ports, as outputs.
+    fn output_names(set: PortSet) -> Vec<String> {
+        let chosen = (0..).zip(Self::ports()).filter(|(index, _)| set >> index & 1 == 1);
+        chosen.map(|(_, port)| format!("{}_o", port.name)).collect()
+    }
 
     /// How many ports there are.
     const COUNT: usize;
@@ -163,6 +180,17 @@ macro_rules! ports {
                     return self.$group.set(index, bytes);
                 }
                 index -= <$group_kind>::COUNT;)*
+            }
+
+            #[inline]
+            #[allow(unused_assignments, reason = "each port counts itself, and so does the last")]
+            fn take(&mut self, mut ports: u64, other: &Self) {
+                $(if ports & 1 == 1 {
+                    self.$field = other.$field;
+                }
+                ports >>= 1;)*
+                $(self.$group.take(ports, &other.$group);
+                ports >>= <$group_kind>::COUNT;)*
             }
 
             #[inline]

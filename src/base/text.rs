@@ -14,6 +14,15 @@ pub fn read(path: &Path) -> Result<String> {
 
 /// The same with a limit of its own. TOML needs a low one: its parser takes fifty times a file's size.
 pub fn read_up_to(path: &Path, mebibytes: u64) -> Result<String> {
+    read_with(path, mebibytes, &["#"])
+}
+
+/// The same for a file list, whose comments may also start as Verilog's do.
+pub fn read_with_any_comments(path: &Path) -> Result<String> {
+    read_with(path, 16, &["#", "//", "/*"])
+}
+
+fn read_with(path: &Path, mebibytes: u64, comment_marks: &[&str]) -> Result<String> {
     let mut bytes = Vec::new();
     std::fs::File::open(path)
         .and_then(|file| file.take((mebibytes << 20) + 1).read_to_end(&mut bytes))
@@ -25,7 +34,8 @@ pub fn read_up_to(path: &Path, mebibytes: u64) -> Result<String> {
     let (text, encoding, _) = encoding_of(&bytes).decode(&bytes);
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
     for (number, line) in (1..).zip(text.split('\n')) {
-        let is_guessed = encoding == WINDOWS_1252 && !line.split('#').next().is_some_and(str::is_ascii);
+        let is_in_comment = |mark: &&str| line.split(mark).next().is_some_and(str::is_ascii);
+        let is_guessed = encoding == WINDOWS_1252 && !comment_marks.iter().any(is_in_comment);
         if line.contains('\0') || is_guessed {
             let cause = if line.contains('\0') {
                 "this is not a text file"

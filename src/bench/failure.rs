@@ -3,9 +3,8 @@
 use std::fmt;
 
 use crate::base::error::Error;
-use crate::base::port::{Port, Ports};
+use crate::base::port::{Port, PortSet, Ports};
 use crate::base::units::{Cycles, Nanos};
-use crate::die::signals::Outputs;
 
 /// The result of driving the die.
 pub type Checked<T = ()> = Result<T, Box<Failure>>;
@@ -22,6 +21,8 @@ pub struct Failure {
     pub time: Nanos,
     /// The command under way.
     pub in_flight: Option<String>,
+    /// What a block was sent, which then stands in place of the command.
+    pub(crate) inputs: Option<String>,
 }
 
 /// The kinds of failure.
@@ -38,6 +39,8 @@ pub enum Cause {
     Unexpected(String),
     /// The bench was asked for something that it cannot do.
     Refused(String),
+    /// The RTL loops, or never comes to rest.
+    Hang(String),
 }
 
 /// One output on which RTL and model differ.
@@ -55,10 +58,11 @@ pub struct Mismatch {
 }
 
 impl Mismatch {
-    pub(super) fn between(rtl: &Outputs, model: &Outputs) -> Vec<Self> {
-        let values = rtl.values().into_iter().zip(model.values());
-        let differing = Outputs::ports().into_iter().zip(values).filter(|(_, (rtl, model))| rtl != model);
-        differing.map(|(port, (rtl, model))| Self::of(&port, &rtl, &model)).collect()
+    /// One for each of the `compared` ports that differs.
+    pub(super) fn between<O: Ports>(rtl: &O, model: &O, compared: PortSet) -> Vec<Self> {
+        let (differing, [rtl, model]) = (rtl.differing(model) & compared, [rtl.values(), model.values()]);
+        let ports = O::ports().into_iter().enumerate().filter(|(index, _)| differing >> index & 1 == 1);
+        ports.map(|(index, port)| Self::of(&port, &rtl[index], &model[index])).collect()
     }
 
     /// A port of more than 128 bits is cut to the 64 around its first difference.
@@ -87,12 +91,13 @@ impl Cause {
             Self::Violation(_) => "violation",
             Self::Unexpected(_) => "expectation",
             Self::Refused(_) => "refusal",
+            Self::Hang(_) => "hang",
         }
     }
 
     /// Whether the die's state can no longer be trusted.
     pub fn is_fatal(&self) -> bool {
-        matches!(self, Self::Divergence(_) | Self::Assertion(_))
+        matches!(self, Self::Divergence(_) | Self::Assertion(_) | Self::Hang(_))
     }
 }
 
@@ -104,9 +109,11 @@ impl fmt::Display for Cause {
                 let signals: Vec<&str> = mismatches.iter().map(|mismatch| mismatch.signal.as_str()).collect();
                 write!(f, "RTL and model diverge on {}", signals.join(", "))
             }
-            Self::Assertion(text) | Self::Violation(text) | Self::Unexpected(text) | Self::Refused(text) => {
-                f.write_str(text)
-            }
+            Self::Assertion(text)
+            | Self::Violation(text)
+            | Self::Unexpected(text)
+            | Self::Refused(text)
+            | Self::Hang(text) => f.write_str(text),
         }
     }
 }
@@ -115,7 +122,10 @@ impl fmt::Display for Failure {
     /// The cause, then an indented line for each detail.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}\n  cycle      {}, at {}", self.cause, self.cycle.0, self.time)?;
-        write!(f, "\n  in flight  {}", self.in_flight.as_deref().unwrap_or("no command"))?;
+        match &self.inputs {
+            Some(inputs) => write!(f, "\n  inputs     {inputs}")?,
+            None => write!(f, "\n  in flight  {}", self.in_flight.as_deref().unwrap_or("no command"))?,
+        }
         if let Cause::Divergence(mismatches) = &self.cause {
             for Mismatch { signal, block, rtl, model } in mismatches {
                 write!(f, "\n  signal     {signal}, of {block}\n    RTL      {rtl}\n    model    {model}")?;

@@ -216,22 +216,9 @@ impl Host {
         Ok(if fell > busy_from { rose - fell } else { Cycles(0) })
     }
 
-    /// Runs until `done`. It fails with `complaint` once the die has come to rest, or has outlasted any job.
+    /// Runs until `done`, or fails with `complaint`.
     pub(crate) fn wait_for(&mut self, complaint: &str, done: impl Fn(&Outputs) -> bool) -> Checked {
-        let p = &self.die().phases;
-        let loops = u64::from(p.program_loop_limit.max(p.erase_loop_limit));
-        // Two jobs, each of four of the longest phase that the timer holds in every loop.
-        let limit = Cycles((2 * 4 * (loops + 1)) << 28);
-        if !done(self.lockstep.outputs()) {
-            self.hold(1)?;
-            self.lockstep
-                .run_until(limit, |outputs| done(outputs) || (outputs.quiet && outputs.timer == 0))?;
-        }
-        if done(self.lockstep.outputs()) {
-            Ok(())
-        } else {
-            Err(self.lockstep.fail(Cause::Unexpected(complaint.into())))
-        }
+        self.lockstep.wait_for(complaint, done)
     }
 
     /// Waits until a command's WE# could fall, which is when the bus is free.
@@ -278,13 +265,15 @@ impl Host {
     }
 
     fn keep_clear_of_ready(&mut self, pace: Pace) -> Checked {
-        loop {
+        // The fastest die moves R/B# a few times in a row at most.
+        for _ in 0..100 {
             let rose = self.lockstep.busy_edges()[1];
             self.keep_distance(Some(rose.0), pace.ready_to_read)?;
             if rose == self.lockstep.busy_edges()[1] {
                 return Ok(());
             }
         }
+        Err(self.lockstep.fail(Cause::Hang("R/B# does not stop toggling".into())))
     }
 
     #[inline]

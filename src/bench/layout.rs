@@ -78,6 +78,26 @@ fn groups(vcd: &Path) -> Result<Vec<(&'static str, Vec<Signal>)>> {
     }
     first.extend(find("lockstep.command".into(), true));
     let mut groups = vec![("lockstep", first)];
+    let top = variables
+        .iter()
+        .find_map(|(path, _)| path.strip_prefix("TOP.")?.split_once('.'))
+        .map_or("", |(top, _)| top);
+    if find(format!("TOP.{top}.trim_write_i"), false).is_empty() {
+        let ports = |end: &str| -> Vec<String> {
+            let names = variables.iter().filter_map(|(path, _)| path.strip_prefix("TOP."));
+            names.filter(|name| name.ends_with(end) && !name.contains('.')).map(str::to_owned).collect()
+        };
+        let spelled = |port: &str| find(format!("lockstep.{}", &port[..port.len() - 2]), true);
+        let sides = |port: &String| {
+            [spelled(port), find(format!("TOP.{port}"), false), find(format!("model.{port}"), false)]
+        };
+        groups.push((
+            "inputs",
+            ports("_i").iter().flat_map(|port| find(format!("TOP.{port}"), false)).collect(),
+        ));
+        groups.push(("outputs", ports("_o").iter().flat_map(sides).flatten().collect()));
+        return Ok(groups);
+    }
     let ports = [(Inputs::ports(), "i"), (Outputs::ports(), "o"), (ArrayResponse::ports(), "i")];
     let ports: Vec<_> =
         ports.iter().flat_map(|(ports, end)| ports.iter().map(move |port| (port, end))).collect();
@@ -86,7 +106,7 @@ fn groups(vcd: &Path) -> Result<Vec<(&'static str, Vec<Signal>)>> {
         if groups.iter().all(|(name, _)| *name != block) {
             let signals = ports.iter().filter(|(port, _)| port.block == block).flat_map(|(port, end)| {
                 match port.codes {
-                    [] => find(format!("TOP.nand_die.{}_{end}", port.name), false),
+                    [] => find(format!("TOP.{top}.{}_{end}", port.name), false),
                     _ => find(format!("lockstep.{}", port.name), true),
                 }
             });

@@ -1,15 +1,17 @@
 //! The RTL in lockstep with its model, and the tests that drive them.
 
+pub(crate) mod blocks;
 pub(crate) mod capture;
 pub(crate) mod coverage;
+pub(crate) mod dut;
 mod failure;
 mod host;
 pub(crate) mod layout;
 mod lockstep;
 mod operations;
 mod pace;
+pub(crate) mod pins;
 mod random;
-pub(crate) mod rtl;
 pub(crate) mod script;
 pub(crate) mod suite;
 pub mod timing;
@@ -17,5 +19,5 @@ mod waves;
 
 pub use failure::{Cause, Checked, Failure, Mismatch};
 pub use host::Host;
+pub(crate) use lockstep::run_bare;
 pub use lockstep::{CycleCounts, Lockstep};
-pub(crate) use rtl::run_bare;

@@ -9,11 +9,8 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write as _};
 use std::path::{Path, PathBuf};
 
-use super::rtl::Rtl;
 use crate::base::error::{Error, Result};
 use crate::base::port::{Port, Ports};
-use crate::die::onfi::Opcode;
-use crate::die::signals::{BusEvent, Outputs};
 
 /// The RTL's names for the signals that rest in a wait.
 const COUNTING: [&str; 5] = ["clk_i", "skip_i", "timer_i", "timer_o", "crc_bytes_left_i"];
@@ -23,12 +20,6 @@ const OWN_CODE: &str = "wl__";
 /// Letters in a signal that spells a name.
 const NAME_LETTERS: usize = 17;
 
-/// The signals that spell the RTL's last command and its states, as VCD has no enumerations.
-fn named_signals() -> Vec<&'static str> {
-    let states = Outputs::ports().into_iter().filter(|port| !port.codes.is_empty());
-    ["command"].into_iter().chain(states.map(|port| port.name)).collect()
-}
-
 /// A counting signal's latest change, and the last one written.
 #[derive(Default)]
 struct Held {
@@ -36,28 +27,40 @@ struct Held {
     written: String,
 }
 
-pub struct Waves {
+/// The waves of a design whose outputs are `O`.
+pub struct Waves<O> {
     path: PathBuf,
+    rtl_hash: String,
+    has_model: bool,
     file: BufWriter<File>,
     error: Option<io::Error>,
     ports: Vec<Port>,
     /// By identifier code.
     counting: BTreeMap<String, Held>,
-    model: Option<Outputs>,
+    model: Option<O>,
     model_values: Vec<Vec<u8>>,
     mismatch: Option<bool>,
-    /// The values of [`named_signals`].
-    names: Vec<String>,
-    rtl: Option<Outputs>,
+    /// The signals that spell the last command and the RTL's states, as VCD has no enumerations, with their values.
+    names: Vec<(&'static str, String)>,
+    rtl: Option<O>,
     changes: String,
 }
 
-impl Waves {
-    pub fn create(path: &Path) -> Result<Self> {
+impl<O: Ports + Clone + PartialEq> Waves<O> {
+    pub fn create(path: &Path, rtl_hash: &str, has_model: bool, has_commands: bool) -> Result<Self> {
         let folder = path.parent().unwrap_or(Path::new(""));
         let file = std::fs::create_dir_all(folder).and_then(|()| File::create(path));
-        let ports = Outputs::ports();
-        Ok(Self {
+        let ports = O::ports();
+        let states = ports.iter().filter(|port| !port.codes.is_empty()).map(|port| port.name);
+        let names = has_commands
+            .then_some("command")
+            .into_iter()
+            .chain(states)
+            .map(|name| (name, String::new()))
+            .collect();
+        let mut waves = Self {
+            rtl_hash: rtl_hash.into(),
+            has_model,
             path: path.into(),
             file: BufWriter::new(file.map_err(|cause| Error::file(path, "write", &cause))?),
             error: None,
@@ -66,29 +69,34 @@ impl Waves {
             counting: BTreeMap::new(),
             model: None,
             mismatch: None,
-            names: vec![String::new(); named_signals().len()],
+            names,
             rtl: None,
             changes: String::new(),
-        })
+        };
+        waves.spell_command("NONE");
+        Ok(waves)
     }
 
-    /// Adds one instant.
-    pub fn sample(&mut self, time_ps: u64, rtl: &mut Rtl, model: &Outputs, mismatch: bool, in_wait: bool) {
-        let dump = rtl.dump();
+    /// Adds Verilator's text for the next instant.
+    pub fn add_dump(&mut self, dump: &str) {
         let changes = match dump.split_once("$enddefinitions $end") {
             Some((header, changes)) => {
                 let header = self.header(header);
                 self.write(&header);
                 changes
             }
-            None => &dump,
+            None => dump,
         };
         changes
             .lines()
             .filter(|line| !line.is_empty() && !line.starts_with('#'))
             .for_each(|line| self.change(line));
+    }
+
+    /// Ends an instant.
+    pub fn sample(&mut self, time_ps: u64, rtl: &O, model: &O, mismatch: bool, in_wait: bool) {
         self.sample_model(model);
-        self.sample_names(rtl.outputs());
+        self.sample_names(rtl);
         if self.mismatch.replace(mismatch) != Some(mismatch) {
             self.change(&format!("{}{OWN_CODE}", u8::from(mismatch)));
         }
@@ -103,8 +111,8 @@ impl Waves {
         }
     }
 
-    fn sample_model(&mut self, model: &Outputs) {
-        if self.model.as_ref() == Some(model) {
+    fn sample_model(&mut self, model: &O) {
+        if !self.has_model || self.model.as_ref() == Some(model) {
             return;
         }
         self.model = Some(model.clone());
@@ -122,24 +130,25 @@ impl Waves {
         }
     }
 
-    fn sample_names(&mut self, rtl: &Outputs) {
+    fn sample_names(&mut self, rtl: &O) {
         if self.rtl.replace(rtl.clone()).as_ref() == Some(rtl) {
             return;
         }
-        let command = match rtl.bus_event {
-            BusEvent::COMMAND => format!("{:?}", Opcode(rtl.latches.bus_byte)),
-            _ if self.names[0].is_empty() => "NONE".into(),
-            _ => self.names[0].clone(),
-        };
-        let states = self.ports.iter().zip(rtl.values()).filter(|(port, _)| !port.codes.is_empty());
-        let names: Vec<String> =
-            [command].into_iter().chain(states.map(|(port, value)| port.show(&value))).collect();
-        let before = std::mem::replace(&mut self.names, names.clone());
-        for (index, name) in names.iter().enumerate().filter(|&(index, name)| before[index] != *name) {
-            let bits: String = format!("{name:<NAME_LETTERS$.NAME_LETTERS$}")
-                .bytes()
-                .map(|letter| format!("{letter:08b}"))
-                .collect();
+        for (port, value) in O::ports().iter().zip(rtl.values()).filter(|(port, _)| !port.codes.is_empty()) {
+            self.spell(port.name, &port.show(&value));
+        }
+    }
+
+    pub fn spell_command(&mut self, command: &str) {
+        self.spell("command", command);
+    }
+
+    fn spell(&mut self, signal: &str, text: &str) {
+        if let Some(index) = self.names.iter().position(|(name, spelled)| *name == signal && spelled != text)
+        {
+            self.names[index].1 = text.into();
+            let letters = format!("{text:<NAME_LETTERS$.NAME_LETTERS$}");
+            let bits: String = letters.bytes().map(|letter| format!("{letter:08b}")).collect();
             self.change(&format!("b{bits} {OWN_CODE}n{index}"));
         }
     }
@@ -153,16 +162,15 @@ impl Waves {
     }
 
     fn header(&mut self, rtl: &str) -> String {
-        let mut text =
-            format!("$version Wordline, RTL {} $end\n$timescale 1ps $end\n", crate::bench::rtl::rtl_hash());
+        let mut text = format!("$version Wordline, RTL {} $end\n$timescale 1ps $end\n", self.rtl_hash);
         text += rtl[rtl.find("$scope").unwrap_or(0)..].trim_end();
         text += "\n$scope module model $end\n";
-        for (index, Port { name, width, .. }) in self.ports.iter().enumerate() {
+        for (index, Port { name, width, .. }) in self.ports.iter().enumerate().filter(|_| self.has_model) {
             let range = if *width > 1 { format!(" [{}:0]", width - 1) } else { String::new() };
             let _ = writeln!(text, " $var wire {width} {OWN_CODE}{index} {name}_o{range} $end");
         }
         text += "$upscope $end\n$scope module lockstep $end\n";
-        for (index, name) in named_signals().into_iter().enumerate() {
+        for (index, (name, _)) in self.names.iter().enumerate() {
             let width = 8 * NAME_LETTERS;
             let _ = writeln!(text, " $var wire {width} {OWN_CODE}n{index} {name} [{}:0] $end", width - 1);
         }

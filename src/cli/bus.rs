@@ -23,7 +23,9 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let mut lockstep = Lockstep::new(&args.die.load()?)?;
+    let die = args.die.load()?;
+    crate::bench::dut::Device::chosen()?.admit(&die)?;
+    let mut lockstep = Lockstep::new(&die)?;
     lockstep.skip_waits(!args.no_skip);
     if let Some(path) = &args.vcd {
         lockstep.start_waves(path)?;

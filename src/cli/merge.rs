@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::verify::Outputs;
+use super::verdict::Outputs;
 use crate::base::error::{Error, Result};
 use crate::base::output;
 use crate::bench::suite::Summary;

@@ -4,6 +4,7 @@ use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
 use super::common::{note, print, print_json};
+use super::device::DeviceArgs;
 use crate::base::error::Result;
 use crate::base::quantity::Bytes;
 use crate::base::shard::Shard;
@@ -47,17 +48,26 @@ pub struct Args {
     /// Print one JSON document
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    device: DeviceArgs,
 }
 
 pub fn run(args: &Args) -> Result<()> {
     let shard = args.shard.unwrap_or(Shard::WHOLE);
     let plan = Plan::read(&args.plan, args.traces.as_deref())?;
     plan.notes.iter().for_each(|text| note(format_args!("note: {text}")));
+    // Flags take the place of the plan's keys.
+    let has_rtl = args.device.rtl.is_some() || args.device.dut.is_some();
+    let (rtl, dut) = if has_rtl { (&args.device.rtl, &args.device.dut) } else { (&plan.rtl, &plan.dut) };
+    if !args.dry_run {
+        Results::clear(&args.out)?;
+    }
+    DeviceArgs { rtl: rtl.clone(), dut: dut.clone(), level: args.device.level.or(plan.level) }
+        .choose(false)?;
     if args.dry_run {
         note(format_args!("sweep: the plan has {} points", plan.points.len()));
         return Ok(());
     }
-    Results::clear(&args.out)?;
     let store = Store::create(&args.out, &plan, shard)?;
     let tally = store.run(&plan, &args.budget.budget())?;
     note(format_args!(

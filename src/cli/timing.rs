@@ -24,7 +24,7 @@ pub fn run(args: &Args) -> Result<()> {
         #[serde(flatten)]
         table: &'a TimingTable,
     }
-    let (die, rtl_hash) = (args.die.load()?, crate::bench::rtl::rtl_hash());
+    let (die, rtl_hash) = (args.die.load()?, crate::bench::dut::rtl_hash());
     let table = TimingTable::measure(&die)?;
     if args.json {
         return print_json(&Document { rtl_hash, die: &die, table: &table });

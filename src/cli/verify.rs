@@ -1,20 +1,23 @@
 //! `wordline verify`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use super::common::{note, print, print_json, refuse_overwrite};
+use super::common::{note, refuse_overwrite};
+use super::device::{DeviceArgs, nearby_program, note_other_checkout};
+use super::verdict::Outputs;
 use crate::base::error::{Error, Result};
 use crate::base::output;
 use crate::base::shard::Shard;
-use crate::bench::coverage;
-use crate::bench::suite::{MAX_SEEDS, Regression, Selection, Summary};
-
-/// Failures that are named after those that get a whole report.
-const FAILURES_NAMED: usize = 10;
+use crate::bench::blocks;
+use crate::bench::dut::config::with_block;
+use crate::bench::dut::{Config, Kind, Level};
+use crate::bench::pins::PinSuite;
+use crate::bench::suite::{DieSuite, MAX_SEEDS, Regression, Selection, Suite};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Script files, folders of them, names of built-in ones, or `random`. Without any, the whole regression
+    /// Script files, folders of them, names of built-in ones, or `random`; for a block also `sweep`, `alone` and
+    /// .ports files. Without any, the whole regression
     #[arg(value_name = "SCRIPT")]
     scripts: Vec<String>,
     /// Run on this die alone: a preset or a TOML file
@@ -46,79 +49,80 @@ pub struct Args {
     fail_fast: bool,
     #[command(flatten)]
     outputs: Outputs,
-}
-
-/// Where a regression's results go.
-#[derive(clap::Args)]
-pub struct Outputs {
-    /// Write the tests' results as JUnit XML
-    #[arg(long, value_name = "FILE")]
-    pub junit: Option<PathBuf>,
-    /// Print one JSON document
-    #[arg(long)]
-    pub json: bool,
+    #[command(flatten)]
+    device: DeviceArgs,
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    for output in args.vcd.iter().chain(&args.outputs.junit) {
-        refuse_overwrite(output, args.scripts.iter().chain(&args.die).map(std::path::Path::new))?;
+    let inputs = || args.scripts.iter().chain(&args.die).map(Path::new).chain(args.device.dut.as_deref());
+    args.vcd.iter().chain(&args.outputs.junit).try_for_each(|output| refuse_overwrite(output, inputs()))?;
+    // RTL that does not build must not leave the last run's results standing.
+    args.outputs.junit.as_deref().map_or(Ok(()), output::remove_stale)?;
+    let config = args.device.config()?;
+    let mut selection = Selection {
+        scripts: args.scripts.clone(),
+        die: args.die.clone(),
+        overrides: args.overrides.clone(),
+        seed: args.seed,
+        seeds: args.seeds,
+        built_for: Vec::new(),
+    };
+    if let Some(config) = &config {
+        args.refuse_unused(config)?;
+        super::dut::restrict(&mut selection, config)?;
     }
+    let mut in_place = Selection::default();
+    let suite: Box<dyn Suite> = match config.as_ref().filter(|config| config.kind != Kind::Die) {
+        Some(config) => with_block!(
+            config.kind,
+            blocks::suite(config, &selection, &mut in_place, args.coverage),
+            PinSuite::new(config, &args.scripts, args.coverage).map(|suite| Box::new(suite) as _)
+        )?,
+        None => {
+            args.device.choose(args.coverage)?;
+            Box::new(DieSuite::new(&selection, args.no_skip)?)
+        }
+    };
+    if config.as_ref().is_some_and(|config| !matches!(config.kind, Kind::Die | Kind::Pins)) {
+        note_other_checkout();
+    }
+    let no_skip = if args.no_skip { " --no-skip" } else { "" };
     let regression = Regression {
-        selection: Selection {
-            scripts: args.scripts.clone(),
-            die: args.die.clone(),
-            overrides: args.overrides.clone(),
-            seed: args.seed,
-            seeds: args.seeds,
-        },
         shard: args.shard.unwrap_or(Shard::WHOLE),
-        no_skip: args.no_skip,
         cover: args.coverage,
         fail_fast: args.fail_fast,
         vcd: args.vcd.as_deref(),
+        command: (format!("{} verify", nearby_program()), args.device.flags() + no_skip),
     };
-    let summary = regression.run()?;
+    let mut summary = regression.run(&*suite)?;
+    let folder = args.device.rtl.as_ref().map(|folder| folder.display().to_string());
+    summary.dut = config.as_ref().map(|config| config.name.clone()).or(folder);
+    summary.goals = config.as_ref().filter(|_| args.coverage).map(|config| config.goals.clone());
     if let (Some(path), Some(entry)) = (&args.vcd, summary.tests.iter().min_by_key(|entry| entry.passed)) {
         note(format_args!("{} holds the waveform of {}", path.display(), entry.name));
     }
     args.outputs.deliver(&summary)
 }
 
-impl Outputs {
-    /// Prints the results, and fails if a test did or if a whole run's coverage falls short.
-    pub fn deliver(&self, summary: &Summary) -> Result<()> {
-        let coverage = summary.coverage.as_ref().filter(|_| summary.shard == Shard::WHOLE);
-        let (table, verdict) = coverage.map(coverage::report).transpose()?.unzip();
-        let Summary { passed, failed, cycles_compared, cycles_skipped, rtl_hash, .. } = summary;
-        if self.json {
-            print_json(summary)?;
-        } else {
-            print_failures(summary)?;
-            table.map(print).transpose()?;
-            print(format_args!(
-                "RTL {rtl_hash}: {cycles_compared} cycles compared, {cycles_skipped} skipped in waits"
-            ))?;
-            print(format_args!("verify: {passed} passed, {failed} failed"))?;
-        }
-        if let Some(path) = &self.junit {
-            output::write(path, summary.junit()?)?;
-        }
-        match failed {
-            0 => verdict.unwrap_or(Ok(())),
-            _ => Err(Error::check(format!("{failed} of {} tests failed", passed + failed))),
+impl Args {
+    /// Refuses each flag that would do nothing for this kind of RTL.
+    fn refuse_unused(&self, config: &Config) -> Result<()> {
+        let (is_die, is_pins) = (config.kind == Kind::Die, config.kind == Kind::Pins);
+        let own_level = if is_pins { Level::Contract } else { Level::Lockstep };
+        let unused = [
+            ("--level", !is_die && self.device.level.is_some_and(|level| level != own_level)),
+            ("--no-skip", !is_die && self.no_skip),
+            ("--die", is_pins && self.die.is_some()),
+            ("--set", is_pins && !self.overrides.is_empty()),
+            ("--seed", is_pins && (self.seed.is_some() || self.seeds.is_some())),
+        ];
+        match unused.into_iter().find(|(_, is_unused)| *is_unused) {
+            Some((flag, _)) => {
+                Err(Error::input(format!("this does not apply to block = \"{}\"", config.kind.name()))
+                    .at(flag)
+                    .mend("leave it out"))
+            }
+            None => Ok(()),
         }
     }
-}
-
-fn print_failures(summary: &Summary) -> Result<()> {
-    let reports = summary.tests.iter().filter_map(|entry| entry.report.as_deref());
-    let (whole, others): (Vec<_>, Vec<_>) =
-        reports.enumerate().partition(|(index, report)| *index == 0 || report.contains("\n  waveform"));
-    for (_, report) in others.iter().take(FAILURES_NAMED) {
-        print(report.lines().next().unwrap_or_default())?;
-    }
-    if others.len() > FAILURES_NAMED {
-        print(format_args!("and {} more, which --json and --junit list", others.len() - FAILURES_NAMED))?;
-    }
-    whole.iter().try_for_each(|(_, report)| print(report))
 }

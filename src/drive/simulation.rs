@@ -295,7 +295,7 @@ impl Simulation {
             ftl: self.scheme.name.into(),
             profile: self.profile.clone(),
             seed: self.seed,
-            rtl_hash: crate::bench::rtl::rtl_hash().into(),
+            rtl_hash: crate::bench::dut::rtl_hash().into(),
             source,
             queue_depth: self.queue_depth,
             partial: ending != Ending::Finished,

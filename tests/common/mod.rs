@@ -41,6 +41,9 @@ impl Sandbox {
 
     pub fn pipe(&self, arguments: &str, input: impl Into<Vec<u8>>) -> Run {
         let mut command = Command::new(env!("CARGO_BIN_EXE_wordline"));
+        if std::env::var_os("WORDLINE_BUILD_CACHE").is_none() {
+            command.env("WORDLINE_BUILD_CACHE", concat!(env!("CARGO_TARGET_TMPDIR"), "/../verilated"));
+        }
         let command = command.current_dir(self.0.path()).args(arguments.split_whitespace());
         let output = command.write_stdin(input).output().unwrap();
         Run {

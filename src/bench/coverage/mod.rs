@@ -54,9 +54,12 @@ impl<'a> Tally<'a> {
     }
 }
 
-/// A table of the points, and whether they meet the goals.
-pub fn report(points: &Points) -> Result<(String, Result<()>)> {
-    let plan = Plan::built_in()?;
+/// A table of the points, and whether they meet the goals: a user's own, or else the test plan's.
+pub fn report(points: &Points, own_goals: Option<&BTreeMap<String, f64>>) -> Result<(String, Result<()>)> {
+    let mut plan = Plan::built_in()?;
+    if own_goals.is_some() {
+        (plan.features, plan.waivers) = Default::default();
+    }
     let patterns = plan.waivers.iter().flat_map(|waiver| &waiver.points);
     let waivers: Vec<WildMatch> = patterns.map(|pattern| WildMatch::new(pattern)).collect();
     let heading =
@@ -67,25 +70,32 @@ pub fn report(points: &Points) -> Result<(String, Result<()>)> {
         let groups: Vec<String> = feature.covers.iter().map(|group| format!("function {group} ")).collect();
         text.extend(Tally::of(points, &waivers, &groups).row(&feature.name).map(|row| row + "\n"));
     }
-    text += &format!("\n{}", heading("coverage"));
+    text = if own_goals.is_some() { heading("coverage") } else { format!("{text}\n{}", heading("coverage")) };
     let (mut short, mut holes) = (Vec::new(), String::new());
     for (kind, goal) in GOALS {
         let tally = Tally::of(points, &waivers, &[format!("{kind} ")]);
+        let goal = own_goals.map_or(Some(goal), |goals| goals.get(kind).copied());
         let Some(row) = tally.row(kind) else {
-            let _ = writeln!(text, "{kind:<24}not measured by this build; `make coverage` measures it");
+            if own_goals.is_none() {
+                let _ = writeln!(text, "{kind:<24}not measured by this build; `make coverage` measures it");
+            }
             continue;
         };
-        let _ = writeln!(text, "{row}  (goal {goal}%)");
-        if tally.percent() < Some(goal) {
-            short.push(kind);
+        let _ = writeln!(text, "{row}{}", goal.map(|goal| format!("  (goal {goal}%)")).unwrap_or_default());
+        let is_short = goal.is_some() && tally.percent() < goal;
+        short.extend(is_short.then_some(kind));
+        if is_short || kind == "line" {
             holes.extend(tally.holes.iter().take(HOLES_SHOWN).map(|hole| format!("missed: {hole}\n")));
         }
     }
     let verdict = if short.is_empty() {
         Ok(())
     } else {
-        Err(Error::check(format!("{} coverage is below its goal", short.join(" and ")))
-            .mend("add a test for each missed point, or a waiver with its reason to testbenches/plan.toml"))
+        let mend = match own_goals {
+            Some(_) => "add a test for each missed point, or lower the goal in dut.toml",
+            None => "add a test for each missed point, or a waiver with its reason to testbenches/plan.toml",
+        };
+        Err(Error::check(format!("{} coverage is below its goal", short.join(" and "))).mend(mend))
     };
     Ok(((text + &holes).trim_end().to_owned(), verdict))
 }

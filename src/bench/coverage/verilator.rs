@@ -12,7 +12,14 @@ pub fn add(text: &str, points: &mut Points) {
         };
         let file = value("f").rsplit('/').next().unwrap_or_default();
         let point = match value("page").split('/').next() {
-            Some("v_toggle") => format!("toggle {} {}", file.trim_end_matches(".sv"), value("o")),
+            // Later versions count a bit's rise and its fall apart, as `BIT:0->1`.
+            Some("v_toggle") => {
+                format!(
+                    "toggle {} {}",
+                    file.trim_end_matches(".sv"),
+                    value("o").split(':').next().unwrap_or_default()
+                )
+            }
             _ => format!("line {file}:{}:{} {}", value("l"), value("n"), value("o")),
         };
         *points.entry(point).or_default() += hits.parse().unwrap_or(0);

@@ -30,6 +30,10 @@ impl Dice {
         choices[self.below(choices.len() as u32) as usize].clone()
     }
 
+    pub fn fill(&mut self, bytes: &mut [u8]) {
+        self.0.fill(bytes);
+    }
+
     pub fn shuffle<T>(&mut self, items: &mut [T]) {
         items.shuffle(&mut self.0);
     }

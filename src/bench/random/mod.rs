@@ -2,6 +2,7 @@
 
 mod choose;
 mod contract;
+pub mod corners;
 mod dice;
 mod episode;
 mod illegal;
@@ -9,7 +10,7 @@ mod noise;
 mod profile;
 mod render;
 
-use dice::Dice;
+pub use dice::Dice;
 pub use render::{Jittered, script};
 
 use crate::base::error::Result;

@@ -4,6 +4,7 @@ use super::data::show;
 use super::step::{Expected, Level, PINS, Place, Step};
 use crate::base::port::Ports;
 use crate::base::units::{Cycles, Nanos};
+use crate::bench::dut::Level as Strictness;
 use crate::bench::{Cause, Checked, Host};
 use crate::die::array::Fault;
 use crate::die::onfi::{Opcode, PageAddress};
@@ -35,6 +36,8 @@ pub struct Session {
     violations: Vec<Violation>,
     /// `None` for all.
     allowed: Option<Vec<Rule>>,
+    /// At the level of the contract: what the last step expected of an exact time or cycle, and what came instead.
+    pub passed_over: Option<String>,
 }
 
 impl Step {
@@ -65,7 +68,7 @@ impl Step {
 
 impl Session {
     pub fn new(host: Host) -> Self {
-        Self { host, violations: Vec::new(), allowed: Some(Vec::new()) }
+        Self { host, violations: Vec::new(), allowed: Some(Vec::new()), passed_over: None }
     }
 
     /// Runs a step. Its violations wait for [`Self::settle`], so that `violation` lines can claim them.
@@ -103,7 +106,17 @@ impl Session {
             Step::Erase(block, part) => host.erase(*block, *part)?,
             _ => return self.act(step).map(|()| Reply::Done),
         };
+        let is_exact = host.lockstep().level() == Strictness::Lockstep;
         match (host.die().nanos(busy), step) {
+            // A retimed die may take any time, but it is still busy or not.
+            (time, Step::Wait(Some(range))) if !is_exact && time.0 > 0 && range.end().0 > 0 => {
+                self.passed_over = Some(if range.contains(&time) {
+                    "as expected".into()
+                } else {
+                    format!("it took {} ns", time.0)
+                });
+                Ok(Reply::Busy(time))
+            }
             (time, Step::Wait(Some(range))) if !range.contains(&time) => {
                 let (least, most) = (range.start().0, range.end().0);
                 let expected = if least == most { least.to_string() } else { format!("{least} to {most}") };
@@ -131,11 +144,23 @@ impl Session {
             Step::WaitArray => host.wait_for_array(),
             Step::PowerCycle => host.power_cycle(),
             Step::Pins(levels, cycles) => self.drive_pins(levels, *cycles),
+            Step::Until(Level { signal, .. }) if !host.lockstep().shows(signal) => {
+                Err(host.lockstep().fail(Cause::Refused(format!("the die has no {signal}_o to wait for"))))
+            }
             Step::Until(Level { signal, value }) => host
                 .wait_for(&format!("{signal} never became {value}"), |outputs| {
                     value_of(outputs, signal) == *value
                 }),
             Step::Probe(Level { signal, value }) => match value_of(host.lockstep().outputs(), signal) {
+                _ if !host.lockstep().shows(signal) => {
+                    self.passed_over = Some(format!("the die has no {signal}_o"));
+                    Ok(())
+                }
+                seen if host.lockstep().level() == Strictness::Contract => {
+                    self.passed_over =
+                        Some(if seen == *value { "as expected".into() } else { format!("it was {seen}") });
+                    Ok(())
+                }
                 seen if seen == *value => Ok(()),
                 seen => Err(host.unexpected(format!("{signal} is {seen}, not {value}"))),
             },

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use include_dir::{Dir, include_dir};
 use sha2::{Digest, Sha256};
 
+use super::unreset::power_up_seed;
 use super::{Test, crosses, partial_erases};
 use crate::base::error::{Error, Result, choose_from};
 use crate::bench::random::{self, Stimulus};
@@ -32,6 +33,8 @@ pub struct Selection {
     pub overrides: Vec<String>,
     pub seed: Option<u64>,
     pub seeds: Option<u64>,
+    /// The only profiles that the RTL can run, with their names. None means all.
+    pub built_for: Vec<(String, DieProfile)>,
 }
 
 /// The scripts, and then the seeds, which become tests one at a time.
@@ -39,6 +42,8 @@ pub struct Tests<'a> {
     selection: &'a Selection,
     scripts: Vec<Test>,
     seeds: u64,
+    /// The scripts that are written for dies that the RTL is not built for.
+    pub for_other_dies: Vec<String>,
 }
 
 impl Tests<'_> {
@@ -89,10 +94,12 @@ impl Selection {
             DieProfile::load(die, &self.overrides)?;
         }
         let all: Vec<String> = built_in_names().map(str::to_owned).collect();
-        let mut tests = Vec::new();
+        let (mut tests, mut for_other_dies) = (Vec::new(), Vec::new());
         let arguments = if self.scripts.is_empty() { &all } else { &self.scripts };
         for argument in arguments.iter().filter(|argument| *argument != RANDOM) {
-            let found = self.tests_of(argument)?;
+            let (found, others): (Vec<_>, Vec<_>) =
+                self.tests_of(argument)?.into_iter().partition(|test| self.can_run(&test.die));
+            for_other_dies.extend(others.into_iter().map(|test| test.name));
             if found.is_empty() && !self.scripts.is_empty() {
                 let mend =
                     format!("name a folder with .{EXTENSION} files, or a die that has what the script needs");
@@ -104,6 +111,7 @@ impl Selection {
         let tests = Tests {
             selection: self,
             scripts: tests,
+            for_other_dies,
             seeds: self.seeds.or(self.seed.map(|_| 1)).unwrap_or(unasked),
         };
         if tests.len() == 0 {
@@ -114,15 +122,33 @@ impl Selection {
         Ok(tests)
     }
 
+    pub fn can_run(&self, die: &DieProfile) -> bool {
+        self.built_for.is_empty() || self.built_for.iter().any(|(_, built_for)| built_for == die)
+    }
+
+    /// A seed's die and episodes. The seeds take turns on the dies that the RTL is built for.
+    pub fn stimulus(&self, seed: u64) -> Result<Stimulus> {
+        let in_turn = seed
+            .checked_rem(self.built_for.len() as u64)
+            .map(|turn| self.built_for[turn as usize].0.as_str());
+        Stimulus::new(seed, self.die.as_deref().or(in_turn), &self.overrides)
+    }
+
     fn random(&self, seed: u64) -> Result<Test> {
-        let stimulus = Stimulus::new(seed, self.die.as_deref(), &self.overrides)?;
+        let stimulus = self.stimulus(seed)?;
         let name = format!("{RANDOM}-{seed}");
         let script = Script::parse(&name, &random::script(&stimulus.die, &stimulus.episodes))?;
-        let test = self.test((RANDOM, &name), self.die.as_deref(), stimulus.die.clone(), Arc::new(script))?;
+        let test = self.test(
+            (RANDOM, &name),
+            self.die.as_deref(),
+            (stimulus.die.clone(), words(&stimulus.die_name, &stimulus.overrides)),
+            Arc::new(script),
+        )?;
         Ok(Test {
             name,
             arguments: format!("{} --seed {seed}", test.arguments),
             stimulus: Some(stimulus),
+            power_up_seed: power_up_seed(seed),
             ..test
         })
     }
@@ -155,8 +181,12 @@ impl Selection {
         }
     }
 
-    fn every_die(&self) -> Vec<&str> {
-        self.die.as_deref().map_or_else(|| Kind::Die.names(), |die| vec![die])
+    pub fn every_die(&self) -> Vec<&str> {
+        match &self.die {
+            Some(die) => vec![die],
+            None if self.built_for.is_empty() => Kind::Die.names(),
+            None => self.built_for.iter().map(|(name, _)| name.as_str()).collect(),
+        }
     }
 
     fn generated(&self, name: &str, write: fn(&DieProfile) -> Option<String>) -> Result<Vec<Test>> {
@@ -167,7 +197,7 @@ impl Selection {
                 tests.push(self.test(
                     (name, name),
                     Some(die_name),
-                    die,
+                    (die, words(die_name, &self.overrides)),
                     Arc::new(Script::parse(name, &text)?),
                 )?);
             }
@@ -192,9 +222,15 @@ impl Selection {
             }
         }
         let test = |(name, choice): (&str, &DieChoice)| {
-            let die = DieProfile::load(name, &[&choice.overrides[..], &self.overrides].concat());
-            let die = die.map_err(|error| error.at_line(source, choice.line))?;
-            self.test((argument, source), names_die.then_some(name), die, script.clone())
+            let overrides = [&choice.overrides[..], &self.overrides].concat();
+            let die =
+                DieProfile::load(name, &overrides).map_err(|error| error.at_line(source, choice.line))?;
+            self.test(
+                (argument, source),
+                names_die.then_some(name),
+                (die, words(name, &overrides)),
+                script.clone(),
+            )
         };
         dies.into_iter().map(test).collect()
     }
@@ -203,7 +239,7 @@ impl Selection {
         &self,
         (argument, source): (&str, &str),
         die_name: Option<&str>,
-        die: DieProfile,
+        (die, die_words): (DieProfile, Vec<String>),
         script: Arc<Script>,
     ) -> Result<Test> {
         if let Some((line, misfit)) =
@@ -221,12 +257,28 @@ impl Selection {
             arguments += &format!(" --die {}", quoted(die_name));
         }
         arguments.extend(self.overrides.iter().map(|assignment| format!(" --set {}", quoted(assignment))));
-        Ok(Test { name, source: source.into(), arguments, die, script, stimulus: None })
+        // A script that was shrunk from a seed starts as that seed did.
+        let seed = stem(argument).strip_prefix("random-").and_then(|seed| seed.parse().ok());
+        let power_up_seed = power_up_seed(seed.unwrap_or(script.lines.len() as u64));
+        Ok(Test {
+            name,
+            source: source.into(),
+            arguments,
+            die,
+            die_words,
+            script,
+            stimulus: None,
+            power_up_seed,
+        })
     }
 }
 
+fn words(die_name: &str, overrides: &[String]) -> Vec<String> {
+    [&[die_name.to_owned()], overrides].concat()
+}
+
 /// As a shell must be given it.
-fn quoted(word: &str) -> String {
+pub fn quoted(word: &str) -> String {
     let is_plain = word.chars().all(|letter| letter.is_alphanumeric() || "-_./=,+@".contains(letter));
     if is_plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }

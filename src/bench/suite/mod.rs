@@ -3,15 +3,21 @@
 mod catalogue;
 mod crosses;
 mod diagnosis;
+mod die;
+mod junit;
 mod partial_erases;
 mod regression;
 mod shrink;
 mod summary;
 mod test;
+pub(super) mod unreset;
 
 #[cfg(test)]
 pub use catalogue::built_in_names;
-pub use catalogue::{MAX_SEEDS, Selection};
-pub use regression::Regression;
-pub use summary::Summary;
-use test::{Options, Outcome, Test};
+pub use catalogue::{MAX_SEEDS, Selection, Tests, quoted};
+pub use diagnosis::{FOLDER, labelled, record};
+pub use die::DieSuite;
+pub use regression::{Ran, Regression, Suite};
+pub use shrink::minimise;
+pub use summary::{Entry, LeftOut, Summary};
+pub use test::{Options, Outcome, Test};

@@ -1,77 +1,128 @@
-//! Runs a selection of tests on all cores.
+//! Runs a suite of tests on all cores.
 
 use std::path::Path;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Instant;
 
 use indicatif::ProgressBar;
 use rayon::prelude::*;
 
-use super::summary::{Entry, Summary};
-use super::{Options, Selection, diagnosis};
+use super::{Entry, LeftOut, Summary, labelled};
 use crate::base::error::Result;
 use crate::base::shard::Shard;
-use crate::bench::coverage::{Bins, verilator};
-use crate::bench::rtl;
+use crate::bench::coverage::{Bins, Points, verilator};
+use crate::bench::dut::Design;
+use crate::bench::{Cause, Failure};
 
-/// One fault fails many tests alike, so only the first few scripts and the first seed are looked into.
+/// One fault fails many tests alike, so only the first few scripts and the first test of each other class are looked into.
 const DIAGNOSED_SCRIPTS: usize = 2;
+/// Each hang takes a second, so the run ends after this many.
+const MOST_HANGS: usize = 3;
+
+/// The tests of one design.
+pub trait Suite: Sync {
+    fn design(&self) -> &'static Design;
+
+    fn len(&self) -> usize;
+
+    /// Equal for two runs of the same tests.
+    fn fingerprint(&self) -> String;
+
+    fn run(&self, index: usize, cover: bool) -> Result<Ran>;
+
+    /// Runs a failed test again, and gives more lines for its report. `vcd` asks for its whole waveform, in that file.
+    fn look_into(&self, index: usize, vcd: Option<&Path>) -> Result<String>;
+
+    fn record(&self, index: usize, vcd: &Path) -> Result<()>;
+
+    /// Adds what holds for the run as a whole, such as what it did not compare.
+    fn conclude(&self, summary: &mut Summary) -> Result<()>;
+}
+
+pub enum Ran {
+    Test {
+        entry: Entry,
+        /// With more lines for its report.
+        failure: Option<(Box<Failure>, Vec<(&'static str, String)>)>,
+        /// What follows `wordline verify` to run just this.
+        arguments: String,
+        bins: Option<Box<Bins>>,
+    },
+    LeftOut(LeftOut),
+}
 
 pub struct Regression<'a> {
-    pub selection: Selection,
     pub shard: Shard,
-    pub no_skip: bool,
     pub cover: bool,
     /// Starts no test after one has failed, and does not look into the failure.
     pub fail_fast: bool,
     /// For the first test that fails, or else the first test.
     pub vcd: Option<&'a Path>,
+    /// The command that runs one test of this run again: what stands before the test's own arguments, and after.
+    pub command: (String, String),
 }
 
 impl Regression<'_> {
-    pub fn run(&self) -> Result<Summary> {
-        let tests = self.selection.tests()?;
-        let indices: Vec<usize> = (0..tests.len()).filter(|&index| self.shard.takes(index)).collect();
-        let options = Options { no_skip: self.no_skip, ..Options::default() };
-        let (progress, bins, stop) =
-            (ProgressBar::new(indices.len() as u64), Mutex::new(Bins::default()), AtomicBool::new(false));
-        let run = |&index: &usize| -> Result<Entry> {
-            let test = tests.get(index)?;
-            let outcome = test.run(Options { cover: self.cover, ..options })?;
-            if let (Some(hit), Ok(mut bins)) = (&outcome.bins, bins.lock()) {
-                bins.add(hit);
-            }
-            stop.fetch_or(self.fail_fast && outcome.failure.is_some(), Ordering::Relaxed);
+    pub fn run(&self, suite: &dyn Suite) -> Result<Summary> {
+        let indices: Vec<usize> = (0..suite.len()).filter(|&index| self.shard.takes(index)).collect();
+        let (progress, bins) = (ProgressBar::new(indices.len() as u64), Mutex::new(None::<Bins>));
+        let patience = AtomicUsize::new(if self.fail_fast { 1 } else { MOST_HANGS });
+        let run = |&index: &usize| -> Result<std::result::Result<Entry, LeftOut>> {
+            let start = Instant::now();
+            let ran = suite.run(index, self.cover)?;
             progress.inc(1);
-            Ok(Entry {
-                index,
-                name: test.name.clone(),
-                passed: outcome.failure.is_none(),
-                cycles_compared: outcome.counts.compared,
-                cycles_skipped: outcome.counts.skipped,
-                report: outcome.failure.as_ref().map(|failure| diagnosis::brief(&test, &outcome, failure)),
-            })
+            let (mut entry, failure, arguments, hit) = match ran {
+                Ran::Test { entry, failure, arguments, bins } => (entry, failure, arguments, bins),
+                Ran::LeftOut(left_out) => return Ok(Err(left_out)),
+            };
+            if let (Some(hit), Ok(mut bins)) = (hit, bins.lock()) {
+                bins.get_or_insert_default().add(&hit);
+            }
+            if let Some((failure, mut lines)) = failure {
+                if self.fail_fast || matches!(failure.cause, Cause::Hang(_)) {
+                    let _ = patience
+                        .fetch_update(Ordering::Relaxed, Ordering::Relaxed, |left| left.checked_sub(1));
+                }
+                lines.push(("reproduce", format!("{} {arguments}{}", self.command.0, self.command.1)));
+                (entry.passed, entry.report) =
+                    (false, Some(format!("FAIL {}: {failure}{}", entry.name, labelled(&lines))));
+            }
+            Ok(Ok(Entry { index, seconds: Some(start.elapsed().as_secs_f32()), ..entry }))
         };
-        let wanted = indices.par_iter().with_max_len(1).filter(|_| !stop.load(Ordering::Relaxed));
-        let mut entries: Vec<Entry> = wanted.map(run).collect::<Result<_>>()?;
+        let wanted = indices.par_iter().with_max_len(1).filter(|_| patience.load(Ordering::Relaxed) > 0);
+        let results: Vec<_> = wanted.map(run).collect::<Result<_>>()?;
         progress.finish_and_clear();
+        let not_run = indices.len() - results.len();
+        let (mut entries, mut left_out) = (Vec::new(), Vec::new());
+        results
+            .into_iter()
+            .for_each(|result| result.map_or_else(|test| left_out.push(test), |entry| entries.push(entry)));
 
-        let mut coverage = bins.lock().ok().filter(|_| self.cover).map(|bins| bins.points());
+        let mut coverage = self.cover.then(|| {
+            bins.lock().ok().and_then(|bins| bins.as_ref().map(Bins::points)).unwrap_or_else(Points::new)
+        });
         if let Some(points) = &mut coverage {
-            rtl::take_coverage()?.iter().for_each(|text| verilator::add(text, points));
+            suite.design().take_coverage()?.iter().for_each(|text| verilator::add(text, points));
         }
-        let mut vcd = self.vcd;
-        let (scripts, seeds): (Vec<_>, Vec<_>) = entries
-            .iter_mut()
-            .filter(|entry| !entry.passed && !self.fail_fast)
-            .partition(|entry| tests.is_script(entry.index));
-        for entry in scripts.into_iter().take(DIAGNOSED_SCRIPTS).chain(seeds.into_iter().take(1)) {
-            let details = diagnosis::details(&tests.get(entry.index)?, options, vcd.take())?;
-            entry.report.get_or_insert_default().push_str(&details);
+        self.look_into(suite, &mut entries)?;
+        let mut summary = Summary::new(suite.design(), suite.fingerprint(), self.shard, entries);
+        (summary.coverage, summary.left_out, summary.not_run) = (coverage, left_out, not_run);
+        suite.conclude(&mut summary).map(|()| summary)
+    }
+
+    fn look_into(&self, suite: &dyn Suite, entries: &mut [Entry]) -> Result<()> {
+        let (mut vcd, mut classes) = (self.vcd, Vec::new());
+        for entry in entries.iter_mut().filter(|entry| !entry.passed && !self.fail_fast) {
+            let most = if entry.class == "script" { DIAGNOSED_SCRIPTS } else { 1 };
+            if classes.iter().filter(|class| **class == entry.class).count() < most {
+                classes.push(entry.class.clone());
+                entry.report.get_or_insert_default().push_str(&suite.look_into(entry.index, vcd.take())?);
+            }
         }
-        if let (Some(path), Some(entry)) = (vcd, entries.iter().min_by_key(|entry| entry.passed)) {
-            tests.get(entry.index)?.run(Options { waves: Some((path, 0)), ..options })?;
+        match (vcd, entries.iter().min_by_key(|entry| entry.passed)) {
+            (Some(path), Some(entry)) => suite.record(entry.index, path),
+            _ => Ok(()),
         }
-        Ok(Summary::new(tests.fingerprint(), self.shard, entries, coverage))
     }
 }

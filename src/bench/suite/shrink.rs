@@ -1,19 +1,19 @@
-//! Cuts a failing seed down to a script that fails in the same way, and passes once the fault is mended.
+//! Cuts a failing seed down to a script that fails in the same way, and passes once the fault is fixed.
 
 use std::sync::Arc;
 
 use super::{Options, Outcome, Test};
 use crate::bench::Cause;
+use crate::bench::dut::Level;
 use crate::bench::random::{self, Jittered, Stimulus};
 use crate::bench::script::{Script, Step, VERSION};
 use crate::profile::DieProfile;
 
 /// The text of the smallest script found.
-pub fn shrink(test: &Test, stimulus: &Stimulus, cause: &Cause) -> String {
+pub fn shrink(test: &Test, stimulus: &Stimulus, cause: &Cause, options: Options) -> String {
     let failure = |die: &DieProfile, text: &str| -> Option<Outcome> {
         let script = Arc::new(Script::parse("", text).ok()?);
-        let outcome =
-            Test { die: die.clone(), script, stimulus: None, ..test.clone() }.run(Options::default()).ok()?;
+        let outcome = Test { die: die.clone(), script, stimulus: None, ..test.clone() }.run(options).ok()?;
         (outcome.failure.as_ref()?.cause.name() == cause.name()).then_some(outcome)
     };
     let die = &stimulus.die;
@@ -29,7 +29,7 @@ pub fn shrink(test: &Test, stimulus: &Stimulus, cause: &Cause) -> String {
 
     // An expectation holds only with all that led to it. A divergence needs none, so any line may go.
     let mut overrides = stimulus.overrides.clone();
-    if cause.is_fatal() {
+    if cause.is_fatal() && options.device.level == Level::Lockstep {
         let fails = |die: &DieProfile, lines: &[String]| {
             failure(die, &format!("allow all\n{}", lines.join("\n"))).is_some()
         };
@@ -60,7 +60,7 @@ fn without_expectation(line: &str) -> Option<String> {
 }
 
 /// Removes ever shorter runs of `items`, until each one left is needed for `fails`.
-fn minimise<T: Clone>(mut items: Vec<T>, fails: impl Fn(&[T]) -> bool) -> Vec<T> {
+pub fn minimise<T: Clone>(mut items: Vec<T>, fails: impl Fn(&[T]) -> bool) -> Vec<T> {
     let mut run = items.len().max(1);
     loop {
         let (before, mut end) = (items.len(), items.len());

@@ -1,11 +1,15 @@
 //! A regression's results, as `verify --json` prints them, and their merge across shards.
 
-use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use crate::base::error::{Error, Result};
 use crate::base::shard::Shard;
+use crate::bench::CycleCounts;
 use crate::bench::coverage::Points;
+use crate::bench::dut::{Design, Level};
+use crate::bench::timing::Moved;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Summary {
@@ -17,9 +21,36 @@ pub struct Summary {
     /// A hash of the tests of all the shards.
     pub selection: String,
     pub shard: Shard,
+    /// The `dut.toml` or folder that the RTL came from, unless it is built in.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub dut: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub sources: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub level: Option<Level>,
     pub tests: Vec<Entry>,
+    /// Tests that this RTL cannot take. They count neither as passed nor as failed.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub left_out: Vec<LeftOut>,
+    /// How many tests were not started, after a failure or several hangs.
+    #[serde(default)]
+    pub not_run: usize,
+    /// Outputs that no test compared, each with the reason.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub not_compared: Vec<String>,
+    /// At the level of the contract: the dies whose timing was compared with the reference's, and what moved.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub timed_on: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub moved: Vec<Moved>,
+    /// What a die at its pins says of itself.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub part: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub coverage: Option<Points>,
+    /// A user's goals for coverage, which take the place of the test plan's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub goals: Option<BTreeMap<String, f64>>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -27,28 +58,99 @@ pub struct Entry {
     /// Its place among the tests of all the shards.
     pub index: usize,
     pub name: String,
+    /// The kind of test, such as `script` or `random`.
+    #[serde(default)]
+    pub class: String,
     pub passed: bool,
     pub cycles_compared: u64,
     pub cycles_skipped: u64,
+    /// Its wall time. Only a shard's JSON has it, so that two whole runs give the same document.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub seconds: Option<f32>,
+    /// Expectations of an exact time or cycle, which the level of the contract does not hold a die to.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub passed_over: Vec<String>,
+    /// What a test of conformance checks, or what it measured.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub remark: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub report: Option<String>,
 }
 
-impl Summary {
-    pub fn new(selection: String, shard: Shard, tests: Vec<Entry>, coverage: Option<Points>) -> Self {
-        let passed = tests.iter().filter(|entry| entry.passed).count();
-        let total = |cycles: fn(&Entry) -> u64| tests.iter().map(cycles).fold(0, u64::saturating_add);
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct LeftOut {
+    pub name: String,
+    pub reason: String,
+}
+
+impl Entry {
+    /// A test that passed.
+    pub fn new(name: &str, class: &str, counts: CycleCounts) -> Self {
         Self {
-            passed,
-            failed: tests.len() - passed,
-            cycles_compared: total(|entry| entry.cycles_compared),
-            cycles_skipped: total(|entry| entry.cycles_skipped),
-            rtl_hash: crate::bench::rtl::rtl_hash().into(),
+            index: 0,
+            name: name.into(),
+            class: class.into(),
+            passed: true,
+            cycles_compared: counts.compared,
+            cycles_skipped: counts.skipped,
+            seconds: None,
+            passed_over: Vec::new(),
+            remark: None,
+            report: None,
+        }
+    }
+}
+
+impl Summary {
+    pub fn new(design: &Design, selection: String, shard: Shard, tests: Vec<Entry>) -> Self {
+        let (left_out, not_compared, timed_on, moved) = Default::default();
+        let mut summary = Self {
+            passed: 0,
+            failed: 0,
+            cycles_compared: 0,
+            cycles_skipped: 0,
+            rtl_hash: design.hash.clone(),
             selection,
             shard,
+            dut: None,
+            sources: design.sources.iter().map(|file| file.display().to_string()).collect(),
+            level: None,
             tests,
-            coverage,
-        }
+            left_out,
+            not_run: 0,
+            not_compared,
+            timed_on,
+            moved,
+            part: None,
+            coverage: None,
+            goals: None,
+        };
+        summary.count();
+        summary
+    }
+
+    fn count(&mut self) {
+        let total = |cycles: fn(&Entry) -> u64| self.tests.iter().map(cycles).fold(0, u64::saturating_add);
+        (self.cycles_compared, self.cycles_skipped) =
+            (total(|entry| entry.cycles_compared), total(|entry| entry.cycles_skipped));
+        self.passed = self.tests.iter().filter(|entry| entry.passed).count();
+        self.failed = self.tests.len() - self.passed;
+    }
+
+    pub fn leave_out_for_other_dies(&mut self, names: &[String]) {
+        let reason = "it is written for a die that the RTL is not built for";
+        self.left_out.extend(names.iter().map(|name| LeftOut { name: name.clone(), reason: reason.into() }));
+    }
+
+    /// As `--json` prints it.
+    pub fn for_json(&self) -> Self {
+        let mut summary = self.clone();
+        summary
+            .tests
+            .iter_mut()
+            .filter(|_| self.shard == Shard::WHOLE)
+            .for_each(|entry| entry.seconds = None);
+        summary
     }
 
     /// Joins the shards of one run, each with the name of its file.
@@ -57,7 +159,7 @@ impl Summary {
             return Err(Error::input("there is nothing to merge"));
         };
         let run = |part: &Self| {
-            (part.rtl_hash.clone(), part.selection.clone(), part.coverage.as_ref().map(Points::len))
+            (part.rtl_hash.clone(), part.selection.clone(), part.level, part.coverage.is_some())
         };
         if let Some((_, file)) = parts.iter().find(|(part, _)| run(part) != run(first)) {
             let cause = format!("its RTL, tests or coverage are not those of {first_file}");
@@ -66,31 +168,24 @@ impl Summary {
         Shard::check_whole(
             &parts.iter().map(|(part, file)| (part.shard, file.as_str())).collect::<Vec<_>>(),
         )?;
-        let mut tests: Vec<Entry> = parts.iter().flat_map(|(part, _)| part.tests.clone()).collect();
-        tests.sort_by_key(|entry| entry.index);
-        let mut coverage = first.coverage.as_ref().map(|_| Points::new());
-        for (point, hits) in parts.iter().flat_map(|(part, _)| part.coverage.iter().flatten()) {
-            let total = coverage.get_or_insert_default().entry(point.clone()).or_default();
-            *total = total.saturating_add(*hits);
+        let mut whole = Self { shard: Shard::WHOLE, ..first.clone() };
+        for (part, _) in &parts[1..] {
+            whole.tests.extend(part.tests.clone());
+            whole.left_out.extend(part.left_out.clone());
+            whole.moved.extend(part.moved.clone());
+            whole.timed_on.extend(part.timed_on.clone());
+            whole.not_run += part.not_run;
+            // An output that one shard never found valid may have been compared in another.
+            whole.not_compared.retain(|gap| part.not_compared.contains(gap));
+            for (point, hits) in part.coverage.iter().flatten() {
+                let total = whole.coverage.get_or_insert_default().entry(point.clone()).or_default();
+                *total = total.saturating_add(*hits);
+            }
         }
-        Ok(Self {
-            rtl_hash: first.rtl_hash.clone(),
-            ..Self::new(first.selection.clone(), Shard::WHOLE, tests, coverage)
-        })
-    }
-
-    pub fn junit(&self) -> Result<String> {
-        let mut suite = TestSuite::new("wordline verify");
-        suite.add_property(("rtl_hash", self.rtl_hash.as_str()));
-        for Entry { name, report, .. } in &self.tests {
-            let status = report.as_ref().map_or_else(TestCaseStatus::success, |report| {
-                let mut status = TestCaseStatus::non_success(NonSuccessKind::Failure);
-                status.set_message(report.lines().next().unwrap_or_default()).set_description(report);
-                status
-            });
-            suite.add_test_case(TestCase::new(name, status));
-        }
-        let xml = Report::new("wordline").add_test_suite(suite).to_string();
-        xml.map_err(|cause| Error::check(format!("cannot write JUnit XML: {cause}")))
+        whole.tests.sort_by_key(|entry| entry.index);
+        whole.left_out.sort();
+        whole.left_out.dedup();
+        whole.count();
+        Ok(whole)
     }
 }

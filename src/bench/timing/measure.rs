@@ -6,6 +6,7 @@ use super::stopwatch::{Stopwatch, page};
 use super::{Burst, BusTimes, BusyTimes, PlaneExtras, TimingTable};
 use crate::base::error::{Error, Result};
 use crate::base::units::{Cycles, Nanos};
+use crate::bench::dut::{Device, PowerUp};
 use crate::bench::{Checked, Host, Lockstep};
 use crate::die::PartialBlock;
 use crate::die::onfi::Opcode;
@@ -16,23 +17,36 @@ impl TimingTable {
     pub fn measure(die: &DieProfile) -> Result<Self> {
         // A process has one RTL, so a table cannot go stale while it lives.
         static MEASURED: Mutex<Vec<(DieProfile, TimingTable)>> = Mutex::new(Vec::new());
-        // Time does not depend on these, and the measurement must not wear the die out.
-        let mut die = die.clone();
-        (die.endurance, die.blocks, die.disturb_tolerance) = (10_000, 1, 250);
+        let (device, die) = (Device::chosen()?, hardy(die));
+        device.admit(&die)?;
         let known =
             |tables: &[(DieProfile, Self)]| Some(tables.iter().find(|(other, _)| *other == die)?.1.clone());
         if let Some(table) = MEASURED.lock().ok().and_then(|tables| known(&tables)) {
             return Ok(table);
         }
-        let table = measure(Lockstep::new(&die)?).map_err(|failure| {
-            Error::check(format!("the die's timing cannot be measured: {failure}"))
-                .mend("`wordline verify` with the same die finds the fault, and writes its waveform")
-        })?;
+        let table = Self::measure_on(device, &die)?;
         if let Ok(mut tables) = MEASURED.lock() {
             tables.push((die, table.clone()));
         }
         Ok(table)
     }
+
+    pub(crate) fn measure_on(device: &'static Device, die: &DieProfile) -> Result<Self> {
+        measure(Lockstep::on(device, &hardy(die), &PowerUp::default(), None)).map_err(|failure| {
+            let retimed =
+                if device.origin.is_some() { "; for a retimed die, add --level contract" } else { "" };
+            Error::check(format!("the die's timing cannot be measured: {failure}")).mend(format!(
+                "`wordline verify` with the same die finds the fault, and writes its waveform{retimed}"
+            ))
+        })
+    }
+}
+
+/// Time does not depend on these, and the measurement must not wear the die out.
+fn hardy(die: &DieProfile) -> DieProfile {
+    let mut die = die.clone();
+    (die.endurance, die.blocks, die.disturb_tolerance) = (10_000, 1, 250);
+    die
 }
 
 fn measure(lockstep: Lockstep) -> Checked<TimingTable> {

@@ -4,7 +4,6 @@ use crate::base::units::{Cycles, Nanos};
 use crate::bench::{Checked, Host};
 use crate::die::PartialBlock;
 use crate::die::onfi::{Opcode, PageAddress};
-use crate::die::signals::Phase;
 use crate::profile::DieProfile;
 
 const DATA: [u8; 2] = [0x00, 0xA5];
@@ -104,9 +103,7 @@ impl Stopwatch {
     /// busy time on both sides of that. A write that ends before `B0h` can reach it gives 0 and its own time.
     pub fn suspended(&mut self, confirm: Opcode) -> Checked<(Nanos, Nanos)> {
         self.host.command(confirm)?;
-        self.host.wait_for("the write never starts", |outputs| {
-            !matches!(outputs.phase, Phase::IDLE | Phase::STORE)
-        })?;
+        self.host.wait_for("the write never starts", |outputs| outputs.bias.plane_select != 0)?;
         self.host.command(Opcode::SUSPEND)?;
         let asked = self.host.lockstep().cycle();
         let before = self.host.wait()?;

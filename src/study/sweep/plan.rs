@@ -8,6 +8,7 @@ use toml::{Table, Value};
 use super::point::{Labels, Point};
 use crate::base::error::{Error, Result};
 use crate::base::{text, toml_text};
+use crate::bench::dut::Level;
 use crate::drive::profile::DriveProfile;
 use crate::drive::trace::SourceSpec;
 use crate::profile::Kind;
@@ -26,6 +27,9 @@ struct Keys {
     version: Option<Value>,
     name: String,
     note: String,
+    rtl: Option<PathBuf>,
+    dut: Option<PathBuf>,
+    level: Option<Level>,
     drives: Option<Vec<String>>,
     ftls: Option<Vec<String>>,
     cases: Option<Vec<Case>>,
@@ -64,6 +68,10 @@ pub struct Study {
 pub struct Plan {
     pub name: String,
     pub note: String,
+    /// The die's RTL, as the flags of these names give it.
+    pub rtl: Option<PathBuf>,
+    pub dut: Option<PathBuf>,
+    pub level: Option<Level>,
     pub studies: Vec<Study>,
     pub points: Vec<Point>,
     /// What was replaced or passed over.
@@ -122,7 +130,8 @@ impl Plan {
         plan.spread(&top).map_err(|error| error.at(path.display()))?;
         plan.notes.sort();
         plan.notes.dedup();
-        Ok(Self { name: top.name, note: top.note, ..plan })
+        let [rtl, dut] = [top.rtl, top.dut].map(|path| path.map(|path| plan.folder.join(path)));
+        Ok(Self { name: top.name, note: top.note, rtl, dut, level: top.level, ..plan })
     }
 
     fn spread(&mut self, top: &Keys) -> Result<()> {
@@ -131,6 +140,12 @@ impl Plan {
         distinct("study", &Vec::from_iter(studies.iter().map(|study| &study.name)))?;
         if studies.iter().any(|study| study.version.is_some() || !study.study.is_empty()) {
             return refuse("`version` and `study` belong at the top level");
+        }
+        if studies.iter().any(|study| study.rtl.is_some() || study.dut.is_some() || study.level.is_some()) {
+            return refuse("a plan has one RTL, so `rtl`, `dut` and `level` belong at the top level");
+        }
+        if top.rtl.is_some() && top.dut.is_some() {
+            return refuse("give `rtl` or `dut`, not both");
         }
         studies.iter().try_for_each(|study| self.add_study(study, top))
     }

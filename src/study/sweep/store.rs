@@ -91,14 +91,14 @@ impl Store {
             let trace = Vec::from_iter(
                 files.map(|path| traces.entry(path).or_insert_with_key(|path| hash_of(path)).clone()),
             );
-            let inputs = format!("{} {program} {trace:?} {}", crate::bench::rtl::rtl_hash(), point.inputs());
+            let inputs = format!("{} {program} {trace:?} {}", crate::bench::dut::rtl_hash(), point.inputs());
             (point.labels.clone(), output::short_hex(Sha256::new_with_prefix(inputs)))
         });
         let (name, note, studies) = (plan.name.clone(), plan.note.clone(), plan.studies.clone());
         let manifest = Manifest {
             name,
             note,
-            rtl_hash: crate::bench::rtl::rtl_hash().into(),
+            rtl_hash: crate::bench::dut::rtl_hash().into(),
             studies,
             points: points.collect(),
         };

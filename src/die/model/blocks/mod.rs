@@ -9,11 +9,8 @@ pub mod partial_block;
 pub mod sbpi;
 pub mod sequencer;
 
-use crate::base::port::Ports;
+use crate::base::port::{PortSet, Ports};
 use crate::profile::DieProfile;
-
-/// A set of a block's outputs: a bit for each, in the order of its ports.
-pub type PortSet = u64;
 
 /// What the benches need of a struct of ports.
 pub trait Bundle: Ports + Clone + Default + Eq + Send + Sync + 'static {}

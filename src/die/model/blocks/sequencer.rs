@@ -65,7 +65,7 @@ pub struct Model {
 }
 
 impl Model {
-    pub fn phase(&self) -> Phase {
+    fn phase(&self) -> Phase {
         self.sequencer.phase()
     }
 

@@ -3,22 +3,25 @@
 use std::path::Path;
 
 use super::coverage::Bins;
+use super::dut::{Device, Level, PowerUp, Rtl, Taps};
 use super::failure::{Cause, Checked, Failure, Mismatch};
-use super::rtl::Rtl;
 use super::waves::Waves;
 use crate::base::error::Result;
+use crate::base::port::{PortSet, Ports};
 use crate::base::units::{Cycles, Nanos};
 use crate::die::array::Array;
 use crate::die::model;
-use crate::die::onfi::Status;
+use crate::die::onfi::{Opcode, Status, Trim, trim_words};
 use crate::die::protocol::{Monitor, Pins};
-use crate::die::signals::{BiasLines, Inputs, Outputs};
+use crate::die::signals::{ArrayResponse, BiasLines, BusEvent, Inputs, Outputs};
 use crate::profile::DieProfile;
 
 /// A VCD counts picoseconds in 64 bits, which last 213 days.
 const MAX_DAYS: u64 = 200;
 /// A wait ends this many cycles before its phase does, so that the phase's last cycles are stepped.
 const WAIT_END: u32 = 2;
+/// With no model to diverge from, a die that can skip its waits must come to rest within this many steps.
+const MOST_STEPS: u64 = 2_000_000;
 
 /// How many cycles were stepped and compared, and how many more were passed over in waits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -40,8 +43,12 @@ pub(crate) enum Side {
 /// The RTL and the model, under the same pins.
 pub struct Lockstep {
     die: DieProfile,
+    device: &'static Device,
     rtl: Rtl,
     model: model::Die,
+    /// The outputs that the RTL lacks. They are the model's, or with the RTL alone, the follower's.
+    unread: PortSet,
+    follower: Option<Box<model::Follower>>,
     /// The RTL's, then the model's.
     arrays: [Array; 2],
     last_bias: BiasLines,
@@ -49,24 +56,67 @@ pub struct Lockstep {
     last_inputs: Inputs,
     monitor: Monitor,
     last_pins: Option<Pins>,
-    waves: Option<Waves>,
+    waves: Option<Waves<Outputs>>,
     skips: bool,
+    can_skip: bool,
+    /// No job of this die lasts longer, even retimed.
+    patience: Cycles,
     counts: CycleCounts,
+    /// The skipped cycles in which the timer ran.
+    pub(super) skipped_in_phases: u64,
     /// The cycle counts when R/B# last fell and rose.
     busy_edges: [Cycles; 2],
     array_ready_at: Cycles,
-    /// Set before the first cycle to run one side, with no comparison.
-    pub(super) alone: Option<Side>,
+    /// The one side that runs, with no comparison.
+    alone: Option<Side>,
     pub(super) bins: Option<Box<Bins>>,
+    pub(super) taps: Option<Taps>,
+}
+
+/// Clocks the built-in die in C++ alone, with its pins at rest, for `make bench`.
+pub(crate) fn run_bare(cycles: u32) -> Result<()> {
+    let (mut rtl, response) =
+        (Rtl::new(&Device::reference()?.wiring, &PowerUp::default()), ArrayResponse::default());
+    rtl.rise();
+    rtl.fall(&Inputs::idle(), &response);
+    rtl.run_bare(cycles.into());
+    Ok(())
+}
+
+/// Four times what two jobs would take if every loop held every phase, on the slowest layer.
+fn patience(die: &DieProfile) -> Cycles {
+    let lengths = trim_words(die).into_iter().filter(|(trim, _)| *trim >= Trim::TRANSFER);
+    let phases: u64 = lengths.map(|(_, cycles)| u64::from(cycles)).sum();
+    let loops = u64::from(die.phases.program_loop_limit.max(die.phases.erase_loop_limit)) + 1;
+    Cycles(4 * 2 * phases * loops * die.layer_ratio.ceil() as u64 + MOST_STEPS)
 }
 
 impl Lockstep {
     /// Both sides before their first clock edge, with no trim. A [`Host`](super::Host) powers them on.
     pub fn new(die: &DieProfile) -> Result<Self> {
-        Ok(Self {
+        Ok(Self::on(Device::chosen()?, die, &PowerUp::default(), None))
+    }
+
+    /// `alone` runs one side. At the level of the contract that is the RTL, unless it says otherwise.
+    pub(crate) fn on(
+        device: &'static Device,
+        die: &DieProfile,
+        power_up: &PowerUp,
+        alone: Option<Side>,
+    ) -> Self {
+        let alone = alone.or((device.level == Level::Contract).then_some(Side::Rtl));
+        let (with_model, unread) = (alone != Some(Side::Rtl), device.unread(alone != Some(Side::Rtl)));
+        Self {
             die: die.clone(),
-            rtl: Rtl::new()?,
+            device,
+            rtl: Rtl::new(&device.wiring, power_up),
             model: model::Die::new(),
+            unread,
+            follower: (!with_model && unread != 0).then(|| Box::new(model::Follower::new(die))),
+            can_skip: alone == Some(Side::Model) || device.can_skip(with_model),
+            patience: patience(die),
+            skipped_in_phases: 0,
+            taps: None,
             arrays: [Array::new(die), Array::new(die)],
             last_bias: BiasLines::default(),
             inputs: Inputs { rst_n: false, ..Inputs::idle() },
@@ -78,9 +128,24 @@ impl Lockstep {
             counts: CycleCounts::default(),
             busy_edges: Default::default(),
             array_ready_at: Cycles(0),
-            alone: None,
+            alone,
             bins: None,
-        })
+        }
+    }
+
+    pub(crate) fn level(&self) -> Level {
+        self.device.level
+    }
+
+    /// Whether an output is the RTL's own, or that of a model in lockstep with it.
+    pub(crate) fn shows(&self, signal: &str) -> bool {
+        self.alone != Some(Side::Rtl) || Outputs::those(|port| port.name == signal) & self.unread == 0
+    }
+
+    /// Records what the module at `scope`, whose inputs are `P`, is sent.
+    pub(super) fn tap<P: Ports>(&mut self, scope: &str) -> Result<()> {
+        self.taps = Some(Taps::new::<P, _, _, _>(&self.rtl, scope)?);
+        Ok(())
     }
 
     /// Chooses whether waits are crossed in one step, as they are at first.
@@ -90,7 +155,8 @@ impl Lockstep {
 
     /// Records a VCD from the next cycle on. A lockstep records one at most.
     pub fn start_waves(&mut self, path: &Path) -> Result<()> {
-        self.waves = Some(Waves::create(path)?);
+        self.waves =
+            Some(Waves::create(path, &self.device.wiring.design().hash, self.alone.is_none(), true)?);
         Ok(())
     }
 
@@ -114,7 +180,7 @@ impl Lockstep {
     /// The outputs after the last cycle.
     #[inline]
     pub fn outputs(&self) -> &Outputs {
-        if self.alone == Some(Side::Model) { self.model.outputs() } else { self.rtl.outputs() }
+        if self.alone == Some(Side::Model) { self.model.outputs() } else { &self.rtl.outputs }
     }
 
     /// The RTL's array and the model's. Change both alike.
@@ -159,7 +225,8 @@ impl Lockstep {
     /// A failure in the last cycle.
     pub(crate) fn fail(&self, cause: Cause) -> Box<Failure> {
         let cycle = Cycles(self.cycle().0.saturating_sub(1));
-        Box::new(Failure { cause, cycle, time: self.die.nanos(cycle), in_flight: self.monitor.in_flight() })
+        let (time, in_flight) = (self.die.nanos(cycle), self.monitor.in_flight());
+        Box::new(Failure { cause, cycle, time, in_flight, inputs: None })
     }
 
     /// Runs `cycles` with the inputs as they are.
@@ -171,10 +238,17 @@ impl Lockstep {
     /// inside a wait, where only the timer moves.
     #[inline]
     pub fn run_until(&mut self, limit: Cycles, done: impl Fn(&Outputs) -> bool) -> Checked<bool> {
-        let mut left = limit.0;
+        let (mut left, mut steps) = (limit.0, 0);
         while !done(self.outputs()) {
             if left == 0 {
                 return Ok(false);
+            }
+            steps += 1;
+            if steps > MOST_STEPS
+                && self.alone == Some(Side::Rtl)
+                && (self.can_skip || steps > self.patience.0)
+            {
+                return Err(self.fail(Cause::Hang(format!("the die has not come to rest in {steps} cycles"))));
             }
             left -= match self.wait_ahead().min(left) {
                 0 => self.step(1, false).map(|()| 1)?,
@@ -182,6 +256,18 @@ impl Lockstep {
             };
         }
         Ok(true)
+    }
+
+    /// Runs until `done`. It fails with `complaint` once the die has come to rest, or has outlasted any job.
+    pub(crate) fn wait_for(&mut self, complaint: &str, done: impl Fn(&Outputs) -> bool) -> Checked {
+        let is_over = |outputs: &Outputs| done(outputs) || (outputs.quiet && outputs.timer == 0);
+        if !done(self.outputs()) {
+            self.run(Cycles(1))?;
+            if !self.run_until(self.patience, is_over)? {
+                return Err(self.fail(Cause::Hang(complaint.into())));
+            }
+        }
+        if done(self.outputs()) { Ok(()) } else { Err(self.fail(Cause::Unexpected(complaint.into()))) }
     }
 
     /// How many cycles from now only the timer will move in.
@@ -199,7 +285,12 @@ impl Lockstep {
         if self.cycle().0.saturating_add(cycles) > last_cycle {
             return Err(self.fail(Cause::Refused(format!("a die runs for {MAX_DAYS} days at most"))));
         }
-        if self.skips { self.step(cycles, true) } else { (0..cycles).try_for_each(|_| self.step(1, true)) }
+        let in_phase = self.outputs().timer != 0;
+        if !self.skips || (in_phase && !self.can_skip) {
+            return (0..cycles).try_for_each(|_| self.step(1, true));
+        }
+        self.skipped_in_phases += if in_phase { cycles - 1 } else { 0 };
+        self.step(cycles, true)
     }
 
     /// One clock edge, which stands for `cycles` of them.
@@ -214,28 +305,32 @@ impl Lockstep {
 
         self.inputs.skip = if self.outputs().timer == 0 { 0 } else { (cycles - 1) as u32 };
         self.rtl.fall(&self.inputs, self.arrays[0].response());
-        if let Some(waves) = &mut self.waves {
-            waves.sample(fall_ps, &mut self.rtl, self.model.outputs(), false, in_wait);
+        if let Some(taps) = &mut self.taps {
+            taps.sample(&self.rtl, !self.inputs.rst_n || self.inputs.trim_write);
         }
+        self.sample_waves(fall_ps, false, in_wait);
         let printed = self.alone != Some(Side::Model) && self.rtl.rise();
         if self.alone != Some(Side::Rtl) {
             self.model.step(&self.inputs, self.arrays[1].response());
+        }
+        if self.unread != 0 {
+            self.fill_unread();
         }
         self.inputs.skip = 0;
         self.counts.compared += 1;
         self.counts.skipped += cycles - 1;
 
-        let agree = self.alone.is_some() || self.rtl.outputs() == self.model.outputs();
-        if let Some(waves) = &mut self.waves {
-            waves.sample(rise_ps, &mut self.rtl, self.model.outputs(), !agree, in_wait && agree);
-        }
-        if printed {
-            self.judge_messages()?;
+        let agree = self.alone.is_some() || self.rtl.outputs == *self.model.outputs();
+        self.sample_waves(rise_ps, !agree, in_wait && agree);
+        if printed && let Some(cause) = self.rtl.take_error() {
+            return Err(self.fail(cause));
         }
         if !agree {
-            return Err(
-                self.fail(Cause::Divergence(Mismatch::between(self.rtl.outputs(), self.model.outputs())))
-            );
+            return Err(self.fail(Cause::Divergence(Mismatch::between(
+                &self.rtl.outputs,
+                self.model.outputs(),
+                PortSet::MAX,
+            ))));
         }
         if was_ready != self.outputs().rb_n {
             self.busy_edges[usize::from(!was_ready)] = self.cycle();
@@ -244,11 +339,33 @@ impl Lockstep {
             self.array_ready_at = self.cycle() + Cycles(1);
         }
         if let Some(bins) = &mut self.bins {
-            bins.sample(self.rtl.outputs(), self.inputs.rst_n, self.die.layers);
+            bins.sample(&self.rtl.outputs, self.inputs.rst_n, self.die.layers);
         }
         self.observe_pins(rise_ps);
         self.drive_arrays();
         Ok(())
+    }
+
+    fn fill_unread(&mut self) {
+        match &mut self.follower {
+            Some(follower) => {
+                let known = follower.step(&self.inputs, &self.rtl.outputs);
+                self.rtl.outputs.take(self.unread, known);
+            }
+            None => self.rtl.outputs.take(self.unread, self.model.outputs()),
+        }
+    }
+
+    #[inline]
+    fn sample_waves(&mut self, time_ps: u64, mismatch: bool, in_wait: bool) {
+        if let Some(waves) = &mut self.waves {
+            waves.add_dump(&self.rtl.dump());
+            let rtl = &self.rtl.outputs;
+            if rtl.bus_event == BusEvent::COMMAND {
+                waves.spell_command(&format!("{:?}", Opcode(rtl.latches.bus_byte)));
+            }
+            waves.sample(time_ps, rtl, self.model.outputs(), mismatch, in_wait);
+        }
     }
 
     #[inline]
@@ -266,8 +383,8 @@ impl Lockstep {
     #[inline]
     fn drive_arrays(&mut self) {
         let sides = match self.alone {
-            None => [self.rtl.outputs(), self.model.outputs()],
-            Some(Side::Rtl) => [self.rtl.outputs(); 2],
+            None => [&self.rtl.outputs, self.model.outputs()],
+            Some(Side::Rtl) => [&self.rtl.outputs; 2],
             Some(Side::Model) => [self.model.outputs(); 2],
         };
         // The sides agree, so one comparison serves both.
@@ -283,61 +400,7 @@ impl Lockstep {
             array.drive_latches(&side.latches, side.bias.level_select);
         }
     }
-
-    /// Fails on the RTL's first error, and passes on whatever else it printed, such as a `$display`.
-    #[cold]
-    fn judge_messages(&mut self) -> Checked {
-        for line in self.rtl.take_messages().lines() {
-            match line.split_once("%Error: ").or_else(|| line.split_once("%Fatal: ")) {
-                Some((_, error)) => {
-                    let error = error.trim_end_matches(": 'assert' failed.").replace("TOP.", "");
-                    return Err(self.fail(Cause::Assertion(error)));
-                }
-                None => eprintln!("{line}"),
-            }
-        }
-        Ok(())
-    }
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::bench::Host;
-    use crate::die::PartialBlock;
-    use crate::die::onfi::PageAddress;
-
-    fn started(overrides: &[&str]) -> Host {
-        let overrides: Vec<String> = overrides.iter().map(|&text| text.into()).collect();
-        let mut host =
-            Host::new(Lockstep::new(&DieProfile::load("tiny", &overrides).unwrap()).unwrap()).unwrap();
-        host.start().unwrap();
-        host
-    }
-
-    #[test]
-    fn a_model_that_grounds_other_gates_diverges() {
-        let mut host = started(&[]);
-        host.lockstep().model = started(&["die.layers=16"]).lockstep().model.clone();
-        let failure = host.erase(PageAddress::default(), PartialBlock(3)).unwrap_err();
-        let gates = |hex: &str| format!("{hex:0>32}");
-        let expected = Mismatch {
-            signal: "gate_ground_o".into(),
-            block: "page_decoder",
-            rtl: gates("f0"),
-            model: gates("ff00"),
-        };
-        assert_eq!(failure.cause, Cause::Divergence(vec![expected]));
-        assert!(failure.in_flight.unwrap().contains("partial block 3"));
-    }
-
-    #[test]
-    fn a_failed_assertion_in_the_rtl_is_named() {
-        let mut host = started(&[]);
-        let lockstep = host.lockstep();
-        lockstep.rtl.fall(&Inputs { skip: 1, ..Inputs::idle() }, lockstep.arrays[0].response());
-        assert!(lockstep.rtl.rise());
-        let Cause::Assertion(text) = lockstep.judge_messages().unwrap_err().cause else { panic!() };
-        assert!(text.contains("nand_assertions.sv") && text.contains("SkipStaysInsideAWait"), "{text}");
-    }
-}
+mod tests;

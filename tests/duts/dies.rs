@@ -1,0 +1,107 @@
+//! Whole dies, in lockstep and against the contract.
+
+use crate::common::Sandbox;
+
+const LENGTHS: &str = "d/sequencer/nand_phase_length.sv";
+const STRETCHED: &str = "length_o = timer_t'(trim_length_i) + ";
+const THREE_MORE: &str = "length_o = timer_t'(trim_length_i) + (phase_i == PhaseReadSetup ? 3 : 0) + ";
+
+#[test]
+fn a_longer_read_set_up_keeps_only_the_contract_and_lengthens_the_drives_reads() {
+    let sandbox = Sandbox::with_copy("rtl");
+    sandbox.edit(LENGTHS, STRETCHED, THREE_MORE);
+    let run = sandbox.run("verify page --rtl d");
+    run.fails(1, &["diverge on timer_o"]);
+    sandbox.reproduce(&run.stdout).fails(1, &["diverge on timer_o"]);
+    sandbox.run("timing --die tiny --rtl d").fails(1, &["--level contract"]);
+
+    let verdict =
+        sandbox.run("verify calibrate cache random --seeds 10 --die tiny --rtl d --level contract").ok();
+    assert!(
+        verdict.contains("passed over: testbenches/cache.wl:")
+            && verdict.contains("moved: tiny: busy.read_ns[0][0]"),
+        "{verdict}"
+    );
+    assert!(verdict.contains("(+15)") && !verdict.contains("program_ns"), "{verdict}");
+
+    let sim = "sim --drive tiny --workload uniform --read-share 1 --queue-depth 1 --requests 200 --size 512 --set drive.fill=1 --json";
+    let [before, after] =
+        ["", "--rtl d --level contract"].map(|flags| sandbox.run(&format!("{sim} {flags}")).json());
+    let mean = |result: &serde_json::Value| 1000.0 * result["latency_us"]["read"]["mean"].as_f64().unwrap();
+    assert!(before["rtl_hash"].as_str().unwrap() != after["rtl_hash"].as_str().unwrap());
+    let more = mean(&after) - mean(&before);
+    assert!((more - 15.0).abs() < 0.01, "{more}");
+
+    sandbox.write("plan.toml", "rtl = \"d\"\nlevel = \"contract\"\ndrives = [\"tiny\"]\nftls = [\"page\"]\ntraces = [{ workload = \"uniform\", requests = 50 }]\n");
+    assert_eq!(sandbox.run("sweep plan.toml --out out --json").json()["rtl_hash"], after["rtl_hash"]);
+}
+
+#[test]
+fn a_program_says_so_in_a_checkout_with_other_rtl() {
+    let sandbox = Sandbox::with_copy("rtl");
+    std::fs::rename(sandbox.path("d"), sandbox.path("rtl")).unwrap();
+    assert_eq!(sandbox.run("verify page").stderr, "");
+    sandbox.edit("rtl/sequencer/nand_phase_length.sv", STRETCHED, THREE_MORE);
+    for command in ["verify page", "timing --die tiny"] {
+        sandbox
+            .run(command)
+            .fails(0, &["rtl/ differs from the RTL that is built into this program", "--rtl rtl"]);
+    }
+}
+
+#[test]
+#[ignore = "builds RTL many times"]
+fn planted_faults_an_erase_of_one_layer_too_many_fails_at_both_levels() {
+    let sandbox = Sandbox::with_template("die");
+    assert_eq!(sandbox.run("verify --dut d/dut.toml --json").json()["left_out"], serde_json::Value::Null);
+    sandbox.edit(
+        "d/stand_in/nand_page_decoder.sv",
+        "gates_below(erase_end)",
+        "gates_below(erase_end + 8'd1)",
+    );
+    sandbox
+        .run("verify --seeds 10 --dut d/dut.toml")
+        .fails(1, &["diverge on gate_ground_o", "\n  cycle ", "the RTL breaks it"]);
+    let run = sandbox.run("verify --seeds 10 --dut d/dut.toml --level contract");
+    run.fails(1, &["read ff"]);
+    sandbox.reproduce(&run.stdout).fails(1, &["--level contract"]);
+}
+
+/// Takes the ports of inner state, and `skip_i`, out of the wrapper.
+fn hide_inner_state(sandbox: &Sandbox) {
+    let text = sandbox.read("d/my_die.sv");
+    let names = "skip_i bus_event_o writable_o decoder_state_o source_o job_o timing_mode_o ddr_o phase_o loop_count_o suspended_o timer_o quiet_o status_o";
+    let is_inner = |line: &&str| {
+        line.contains(" logic ") && names.split(' ').any(|name| line.contains(&format!(" {name},")))
+    };
+    let text = text
+        .lines()
+        .filter(|line| !is_inner(line))
+        .collect::<Vec<_>>()
+        .join("\n")
+        .replace("(skip_i)", "('0)");
+    sandbox.write(
+        "d/my_die.sv",
+        names.split(' ').fold(text, |text, name| text.replace(&format!("({name})"), "()")),
+    );
+}
+
+#[test]
+#[ignore = "builds RTL many times"]
+fn planted_faults_a_die_with_no_inner_ports_is_verified_and_timed() {
+    let sandbox = Sandbox::with_template("die");
+    hide_inner_state(&sandbox);
+    let lockstep = sandbox.run("verify --seeds 30 --dut d").ok();
+    assert!(
+        lockstep.contains("phase_o, loop_count_o") && lockstep.contains("cannot skip waits"),
+        "{lockstep}"
+    );
+    let contract = sandbox.run("verify --seeds 30 --dut d --level contract").ok();
+    assert!(
+        contract.contains("it waits for phase_o") && contract.contains("no busy or bus time moved on tiny"),
+        "{contract}"
+    );
+
+    sandbox.edit("d/stand_in/nand_timer.sv", "timer_o != '0)", "timer_o != '0 && timer_o != 90)");
+    sandbox.run("verify page --dut d --level contract --fail-fast").fails(1, &["FAIL page"]);
+}
