@@ -9,7 +9,8 @@ TARGET := $(or $(CARGO_TARGET_DIR),target)
 CARGO_PROFILE ?= release
 BUILD = $(CARGO) build --locked --profile $(CARGO_PROFILE)
 WORDLINE := $(TARGET)/$(CARGO_PROFILE:dev=debug)/wordline
-PYTHON_FILES = $(shell find . -name '*.py' -not -path './.*' -not -path './target/*')
+PYTHON_FILES = $(shell find . -name '*.py' -not -path './.*' -not -path './target/*' -o -path './cosim/*.pyi')
+PYTHON_TESTS = ./cosim/python/tests/% %/test_controller.py
 
 # RTL that is built at run time shares the cache of the built-in die.
 export WORDLINE_BUILD_CACHE ?= $(abspath $(TARGET))/verilated
@@ -48,14 +49,15 @@ waves: build ## write waves/NAME.vcd and its viewer layouts, for the testbench T
 	  [ $$status = 2 ] || $(WORDLINE) layout $(VCD) && exit $$status
 
 lint: verilator $(call tool,ruff) $(call tool,mypy) ## check the Rust, SystemVerilog and Python
-	$(CARGO) fmt --check
-	$(CARGO) clippy --locked --all-targets -- -D warnings
+	$(CARGO) fmt --all --check
+	$(CARGO) clippy --locked --workspace --all-targets -- -D warnings
 	$(VERILATOR) --lint-only -Wall --assert --top-module nand_die -F rtl/files.f
 	$(VERILATOR) --lint-only -Wall -Wno-UNUSEDPARAM --top-module xdec_wrapper rtl/nand_pkg.sv examples/decoder/*.sv
 	$(VERILATOR) --lint-only --timing --top-module my_pins --timescale 1ns/1ps examples/pins/*.v examples/pins/*.sv
 	$(TOOLS)/ruff/bin/ruff check --no-cache $(PYTHON_FILES)
 	$(TOOLS)/ruff/bin/ruff format --no-cache --check $(PYTHON_FILES)
-	PYTHONPATH=$(TOOLS)/mypy $(PYTHON) -m mypy --strict --cache-dir $(TOOLS)/mypy/cache $(PYTHON_FILES)
+	PYTHONPATH=$(TOOLS)/mypy:$(TOOLS)/cocotb $(PYTHON) -m mypy --strict --cache-dir $(TOOLS)/mypy/cache \
+	  $(filter-out $(PYTHON_TESTS),$(PYTHON_FILES))
 
 help: ## list the targets
 	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1\t\2/p' $(MAKEFILE_LIST) | awk -F '\t' '{ printf "  %-14s %s\n", $$1, $$2 }'

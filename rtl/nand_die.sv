@@ -61,8 +61,9 @@ module nand_die
   output decoder_state_e                          decoder_state_o,
   output source_e                                 source_o,
   output job_e                                    job_o,
-  output logic [2:0]                              timing_mode_o,
+  output logic [3:0]                              timing_mode_o,
   output logic                                    ddr_o,
+  output logic                                    nv_ddr2_o,
   output phase_e                                  phase_o,
   output logic [5:0]                              loop_count_o,
   output logic                                    suspended_o,
@@ -75,6 +76,7 @@ module nand_die
   features_t features;
   identity_t identity;
   logic [2:0] fastest_mode;
+  logic [3:0] nv_ddr2_modes;
   logic [4:0] output_hold;
   logic [18:0] layer_slope;
   logic [5:0] program_loop_limit, erase_loop_limit, length_address;
@@ -84,14 +86,14 @@ module nand_die
   logic [2:0] address_cycles;
   logic [1:0] row_plane;
   logic [23:0] row_block;
-  page_t row_page, last_read_page;
+  page_t row_page;
   logic [7:0] row_partial_block;
   logic status_plane, column_valid, overrun;
 
   job_e confirmed_job, started_job;
   order_t order;
   blocks_t order_blocks;
-  logic read_confirm, addressed, job_taken;
+  logic read_confirm, addressed, next_plane, job_taken;
 
   phase_e next_phase;
   timer_t phase_length;
@@ -104,7 +106,7 @@ module nand_die
   logic later_level, bit_lines_driven, whole_page;
 
   logic in_slice, byte_read;
-  logic [7:0] slice_byte, register_byte;
+  logic [7:0] slice_byte, register_byte, feature_byte;
 
   logic blocked;
   assign blocked = !writable_o || suspended_o;
@@ -120,6 +122,7 @@ module nand_die
     .features_o          (features),
     .identity_o          (identity),
     .fastest_mode_o      (fastest_mode),
+    .nv_ddr2_modes_o     (nv_ddr2_modes),
     .output_hold_o       (output_hold),
     .layer_slope_o       (layer_slope),
     .program_loop_limit_o(program_loop_limit),
@@ -140,6 +143,8 @@ module nand_die
     .dq_i,
     .dqs_i,
     .ddr_i      (ddr_o),
+    .nv_ddr2_i  (nv_ddr2_o),
+    .doubled_i  (decoder_state_o == StateSetData),
     .bus_event_o,
     .bus_byte_o,
     .writable_o,
@@ -182,6 +187,7 @@ module nand_die
     .plane_changed_i  (plane_changed),
     .confirmed_job_i  (confirmed_job),
     .addressed_i      (addressed),
+    .next_plane_i     (next_plane),
     .byte_read_i      (byte_read),
     .cycles_o         (address_cycles),
     .plane_o          (row_plane),
@@ -212,10 +218,10 @@ module nand_die
     .page_field_i    (row_page),
     .partial_block_i (row_partial_block),
     .overrun_i       (overrun),
-    .last_read_page_i(last_read_page),
     .job_o           (confirmed_job),
     .read_confirm_o  (read_confirm),
     .addressed_o     (addressed),
+    .next_plane_o    (next_plane),
     .latch_clear_o,
     .order_o         (order),
     .blocks_o        (order_blocks)
@@ -224,15 +230,18 @@ module nand_die
   nand_features u_features (
     .clk_i,
     .rst_n_i,
-    .fastest_mode_i(fastest_mode),
-    .has_ddr_i     (features.ddr),
-    .bus_event_i   (bus_event_o),
-    .bus_byte_i    (bus_byte_o),
-    .command_i     (command),
-    .state_i       (decoder_state_o),
-    .set_o         (features_set),
+    .fastest_mode_i (fastest_mode),
+    .nv_ddr2_modes_i(nv_ddr2_modes),
+    .has_ddr_i      (features.ddr),
+    .bus_event_i    (bus_event_o),
+    .bus_byte_i     (bus_byte_o),
+    .command_i      (command),
+    .state_i        (decoder_state_o),
+    .set_o          (features_set),
+    .byte_o         (feature_byte),
     .timing_mode_o,
-    .ddr_o
+    .ddr_o,
+    .nv_ddr2_o
   );
 
   nand_operands u_operands (
@@ -244,7 +253,6 @@ module nand_die
     .blocks_i        (order_blocks),
     .phase_i         (phase_o),
     .active_planes_i (active_planes),
-    .last_read_page_o(last_read_page),
     .planes_o        (phase_planes),
     .blocks_o        (phase_blocks),
     .place_o         (place),
@@ -393,8 +401,8 @@ module nand_die
     .features_i      (features),
     .identity_i      (identity),
     .fastest_mode_i  (fastest_mode),
-    .timing_mode_i   (timing_mode_o),
-    .ddr_i           (ddr_o),
+    .nv_ddr2_modes_i (nv_ddr2_modes),
+    .feature_byte_i  (feature_byte),
     .crc_start_i     (started_job == JobParameter),
     .crc_step_i      (phase_o == PhaseParameter),
     .crc_bytes_left_i(timer_o[7:0]),
@@ -410,6 +418,7 @@ module nand_die
     .bus_event_i    (bus_event_o),
     .read_held_i    (read_held),
     .ddr_i          (ddr_o),
+    .nv_ddr2_i      (nv_ddr2_o),
     .ready_i        (rb_n_o),
     .status_mode_i  (status_mode),
     .source_i       (source_o),

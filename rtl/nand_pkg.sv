@@ -45,15 +45,19 @@ package nand_pkg;
     OpResume         = 8'hB1,
     OpEraseConfirm   = 8'hD0,
     OpEraseQueue     = 8'hD1,
+    OpLunGetFeatures = 8'hD4,
+    OpLunSetFeatures = 8'hD5,
     OpColumnConfirm  = 8'hE0,
     OpParameterPage  = 8'hEC,
     OpUniqueId       = 8'hED,
     OpGetFeatures    = 8'hEE,
     OpSetFeatures    = 8'hEF,
+    OpLunReset       = 8'hFA,
+    OpSyncReset      = 8'hFC,
     OpReset          = 8'hFF
   } opcode_e;
 
-  // Trim addresses. The last three each start a run of words.
+  // Trim addresses. TrimReadSense, TrimProgramVerify and TrimErasePulse each start a run of words.
   typedef enum logic [5:0] {
     TrimLayers           = 6'd0,
     TrimStrings          = 6'd1,
@@ -94,10 +98,20 @@ package nand_pkg;
     TrimReset            = 6'd36,
     TrimResetProgram     = 6'd37,
     TrimResetErase       = 6'd38,
+    TrimNvDdr2Modes      = 6'd39,
     TrimReadSense        = 6'd40,
     TrimProgramVerify    = 6'd44,
-    TrimErasePulse       = 6'd48
+    TrimErasePulse       = 6'd48,
+    TrimPages            = 6'd56
   } trim_e;
+
+  // The addresses of get and set features.
+  typedef enum logic [7:0] {
+    FeatureInterface = 8'h01,
+    FeatureNvDdr2    = 8'h02,
+    FeatureDrive     = 8'h10,
+    FeatureReadRetry = 8'h89
+  } feature_e;
 
   // What the front end saw at the pins.
   typedef enum logic [2:0] {
@@ -110,23 +124,26 @@ package nand_pkg;
   } bus_event_e;
 
   // What the command decoder expects next.
-  typedef enum logic [3:0] {
-    StatePowerOn          = 4'd0,
-    StateIdle             = 4'd1,
-    StateReadAddress      = 4'd2,
-    StateReadColumn       = 4'd3,
-    StateReadPlane        = 4'd4,
-    StateProgramAddress   = 4'd5,
-    StateProgramData      = 4'd6,
-    StateWriteColumn      = 4'd7,
-    StateEraseAddress     = 4'd8,
-    StateStatusAddress    = 4'd9,
-    StateIdAddress        = 4'd10,
-    StateParameterAddress = 4'd11,
-    StateUniqueIdAddress  = 4'd12,
-    StateGetAddress       = 4'd13,
-    StateSetAddress       = 4'd14,
-    StateSetData          = 4'd15
+  typedef enum logic [4:0] {
+    StatePowerOn          = 5'd0,
+    StateIdle             = 5'd1,
+    StateReadAddress      = 5'd2,
+    StateReadColumn       = 5'd3,
+    StateReadPlane        = 5'd4,
+    StateProgramAddress   = 5'd5,
+    StateProgramData      = 5'd6,
+    StateWriteColumn      = 5'd7,
+    StateEraseAddress     = 5'd8,
+    StateStatusAddress    = 5'd9,
+    StateIdAddress        = 5'd10,
+    StateParameterAddress = 5'd11,
+    StateUniqueIdAddress  = 5'd12,
+    StateGetAddress       = 5'd13,
+    StateSetAddress       = 5'd14,
+    StateSetData          = 5'd15,
+    StateGetLun           = 5'd16,
+    StateSetLun           = 5'd17,
+    StateResetAddress     = 5'd18
   } decoder_state_e;
 
   // Where data out comes from.
@@ -198,6 +215,7 @@ package nand_pkg;
     logic [7:0]  layers;
     logic [3:0]  strings;
     logic [2:0]  bits;
+    logic [12:0] pages;          // in each block
     logic [15:0] blocks;         // in each plane
     logic [14:0] spare_bytes;
     logic [2:0]  partial_depth;
@@ -208,6 +226,7 @@ package nand_pkg;
   } geometry_t;
 
   typedef struct packed {
+    logic partial_program;
     logic ddr;
     logic any_page_order;
     logic suspend;
@@ -231,7 +250,6 @@ package nand_pkg;
     page_t      page;
     logic [7:0] partial_block;
     logic       later_level;    // earlier levels of a full-sequence program are stored
-    logic       next_page;      // a cache read that goes on from the last read
   } order_t;
 
   // A page's place in its block.

@@ -53,7 +53,7 @@ pub use base::error;
 pub use bench::dut::rtl_hash;
 #[cfg(feature = "verilator")]
 pub use bench::timing;
-pub use die::{array, model, onfi, signals};
+pub use die::{array, chip, model, onfi, signals};
 #[cfg(feature = "verilator")]
 pub use drive::trace;
 

@@ -27,7 +27,7 @@ read 16 = r1*16
 cmd 31
 wait
 read 16 = r2*16
-cmd 31                  # at the block's last page it acts as 3Fh
+cmd 3f
 wait
 read 16 = r3*16
 status = e0

@@ -142,16 +142,16 @@ write 06 00 00 00
 wait
 cmd ef                  # nor does an unknown interface
 addr 01
-write 21 00 00 00
+write 31 00 00 00
 wait
 cmd ef                  # nor another address
-addr 02
+addr 03
 write 01 00 00 00
 wait
 probe timing_mode = 5
 probe ddr = 1
 cmd ee
-addr 02
+addr 03
 wait
 read 4 = 00*4
 cmd ff

@@ -31,11 +31,11 @@ status = 80             # a host without R/B# polls, and then asks for the data 
 wait = 1275
 status = e0
 cmd 00
-read 10 = 4f 4e 46 49 1e 00 6c 00 7f 00
+read 10 = 4f 4e 46 49 fe 01 4c 04 7f 12
 cmd 05
 column 592              # the third copy's geometry
 cmd e0
-read 20 = 00 08 00 00 40 00 00 02 00 00 10 00 30 00 00 00 40 00 00 00
+read 20 = 00 08 00 00 40 00 00 08 00 00 40 00 30 00 00 00 40 00 00 00
 
 cmd ec                  # no page has another address
 addr 40

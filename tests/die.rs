@@ -78,7 +78,7 @@ fn six_full_sequence_pages_on_two_planes_read_back() {
 #[test]
 fn a_standard_host_detects_every_preset() {
     const SMALL_PAGE_IDS: &str = "33 35 36 39 43 45 46 49 53 55 56 59 6b 71 72 73 74 75 76 78 79 d6 e3 e5 e6";
-    for die in ["pen", "paragc", "esp", "ppb", "fsp", "slc", "tiny"] {
+    for die in ["pen", "paragc", "esp", "ppb", "fsp", "slc", "tiny", "onfi-slc", "onfi-tlc"] {
         let replies = bus(
             die,
             "cmd ff;wait;cmd 90;addr 00;read 2;cmd 90;addr 00;read 8;cmd 90;addr 20;read 4;cmd ec;addr 00;wait;\
@@ -97,7 +97,13 @@ fn a_standard_host_detects_every_preset() {
         let profile = &wordline(&format!("timing --json --die {die}")).json()["die"];
         let key = |name: &str| profile[name].as_u64().unwrap() as u32;
         let word = |at: usize| u32::from_le_bytes(page[at..at + 4].try_into().unwrap());
-        let pages = key("layers") * key("strings") * key("bits_per_cell");
+        let pages = key("layers") * key("strings") * key("bits_per_cell") - key("unused_pages");
+        // The core rounds both counts down, and takes its row cycles from the chip's size.
+        let is_usable = pages.is_power_of_two() && word(96).is_power_of_two() && pages * word(96) > 65_536;
+        assert_eq!(is_usable, ["slc", "onfi-slc", "onfi-tlc"].contains(&die), "{die}");
+        // NV-DDR is not announced, and ESP's subpages are no partial pages.
+        assert_eq!([page[6] & 0x20, page[141], page[7] & 4], [0, 0, 4]);
+        assert_eq!(u32::from(page[110]), if die.starts_with("onfi") { 4 } else { 1 });
         assert_eq!([80, 92, 96].map(word), [key("page_bytes"), pages, key("blocks") * key("planes")]);
     }
 }

@@ -14,6 +14,7 @@ module nand_address_decoder
   input  logic           plane_changed_i,
   input  job_e           confirmed_job_i,
   input  logic           addressed_i,       // that job's confirm came with an address
+  input  logic           next_plane_i,      // or it goes on into the next plane
   input  logic           byte_read_i,
   output logic [2:0]     cycles_o,          // address cycles since the command, up to 7
   output logic [1:0]     plane_o,
@@ -55,8 +56,10 @@ module nand_address_decoder
 
   // From row_d, so that the fields are ready in the row's last cycle.
   logic [23:0] any_block;
+  logic [1:0] plane_mask;
+  assign plane_mask = ~(2'b11 << geometry_i.plane_bits);
   assign any_block = row_d >> geometry_i.page_bits;
-  assign plane_o = any_block[1:0] & ~(2'b11 << geometry_i.plane_bits);
+  assign plane_o = any_block[1:0] & plane_mask;
   assign block_o = any_block >> geometry_i.plane_bits;
   assign page_field_o = row_d[11:0] & ~(12'hFFF << geometry_i.page_bits);
   assign status_plane_o = address && state_i == StateStatusAddress && cycles_o == 3'd2;
@@ -94,6 +97,7 @@ module nand_address_decoder
     else if (program_addressed || plane_changed_i || confirmed_job_i == JobRead) data_plane_o <= plane_o;
 
     if (confirmed_job_i inside {JobRead, JobCacheRead} && addressed_i) read_plane_q <= plane_o;
+    else if (confirmed_job_i == JobCacheRead && next_plane_i) read_plane_q <= (read_plane_q + 2'd1) & plane_mask;
   end
 
   logic unused_geometry;

@@ -29,7 +29,7 @@ module nand_command_decoder
   job_e job_d;
 
   logic legal_while_busy;
-  assign legal_while_busy = bus_byte_i inside {OpStatus, OpStatusPlane, OpSuspend};
+  assign legal_while_busy = bus_byte_i inside {OpStatus, OpStatusPlane, OpSuspend, OpSyncReset, OpLunReset};
   assign command_o = bus_event_i == BusCommand &&
       (bus_byte_i == OpReset || (state_o != StatePowerOn && (ready_i || legal_while_busy)));
 
@@ -48,7 +48,11 @@ module nand_command_decoder
     if (command_o) begin
       state_d = StateIdle;
       case (bus_byte_i)
-        OpReset: begin
+        OpLunReset: begin
+          state_d = StateResetAddress;
+          source_d = SourceNone;
+        end
+        OpReset, OpSyncReset: begin
           source_d = SourceNone;
           job_d = JobReset;
         end
@@ -71,6 +75,10 @@ module nand_command_decoder
         end
         OpSetFeatures: begin
           state_d = StateSetAddress;
+          source_d = SourceNone;
+        end
+        OpLunGetFeatures, OpLunSetFeatures: begin
+          state_d = bus_byte_i == OpLunGetFeatures ? StateGetLun : StateSetLun;
           source_d = SourceNone;
         end
         OpRead: state_d = StateReadAddress;
@@ -105,6 +113,13 @@ module nand_command_decoder
         StateWriteColumn: if (address_cycles_i == 3'd1) state_d = StateProgramData;
         StateStatusAddress: if (address_cycles_i == 3'd2) state_d = StateIdle;
         StateProgramData, StateSetData: state_d = StateIdle;
+        // The die is one LUN. Whatever joins several decodes their numbers.
+        StateGetLun: state_d = StateGetAddress;
+        StateSetLun: state_d = StateSetAddress;
+        StateResetAddress: if (address_cycles_i == 3'd2) begin
+          state_d = StateIdle;
+          job_d = JobReset;
+        end
         StateSetAddress: state_d = StateSetData;
         StateIdAddress: begin
           state_d = StateIdle;
@@ -115,7 +130,8 @@ module nand_command_decoder
           state_d = StateIdle;
           register_opened_o = 1'b1;
           job_d = JobRegister;
-          source_d = bus_byte_i == 8'h01 ? SourceFeatures : SourceZero;
+          source_d = bus_byte_i inside {FeatureInterface, FeatureNvDdr2, FeatureDrive, FeatureReadRetry} ?
+              SourceFeatures : SourceZero;
         end
         StateParameterAddress: begin
           state_d = StateIdle;

@@ -17,10 +17,10 @@ module nand_request
   input  page_t          page_field_i,
   input  logic [7:0]     partial_block_i,
   input  logic           overrun_i,
-  input  page_t          last_read_page_i,
   output job_e           job_o,           // what this command asks of the sequencer
   output logic           read_confirm_o,  // it ends a read, spoiled or not
   output logic           addressed_o,     // it joins an address to the request
+  output logic           next_plane_o,    // it takes a cache read of one plane on to the next
   output logic           latch_clear_o,
   output order_t         order_o,
   output blocks_t        blocks_o
@@ -48,7 +48,8 @@ module nand_request
   assign programs = opcode_i inside {OpProgramConfirm, OpProgramQueue, OpProgramCache, OpProgramLevel};
   assign erases = opcode_i inside {OpEraseConfirm, OpEraseQueue};
   assign opens = opcode_i inside {OpProgram, OpErase} || (opcode_i == OpWriteColumn && state_i != StateProgramData);
-  assign dropped = opcode_i == OpReset || (blocked_i && (programs || erases || opens || opcode_i == OpWriteColumn));
+  assign dropped = opcode_i inside {OpReset, OpSyncReset, OpLunReset} ||
+      (blocked_i && (programs || erases || opens || opcode_i == OpWriteColumn));
   assign kind = reads ? KindRead : erases ? KindErase : copyback_opened_q ? KindCopyback : KindProgram;
 
   assign addressed_o = reads || programs || erases;
@@ -65,12 +66,10 @@ module nand_request
   assign plane = planes_t'(1) << plane_i;
   assign planes = (fresh ? '0 : queued_q) | plane;
 
-  logic [10:0] word_lines;
-  logic [12:0] pages;
+  logic [14:0] any_page;  // may lie outside the block
   page_t page;
-  assign word_lines = 11'(geometry_i.layers) * 11'(geometry_i.strings);
-  assign pages = 13'(word_lines) * 13'(geometry_i.bits);
-  assign page = prefix_q == '0 ? page_field_i : page_field_i * 12'(geometry_i.bits) + 12'(prefix_q) - 12'd1;
+  assign any_page = prefix_q == '0 ? 15'(page_field_i) : 15'(page_field_i) * 15'(geometry_i.bits) + 15'(prefix_q) - 15'd1;
+  assign page = page_t'(any_page);
 
   logic well_formed, in_range, fits_chain, fits_levels, join_spoiled;
   always_comb begin
@@ -81,14 +80,36 @@ module nand_request
       fits_chain = partial_block_i == order_o.partial_block;
     end else begin
       well_formed = reads ? state_i == StateReadAddress && address_cycles_i == 3'd5 : state_i == StateProgramData;
-      in_range = prefix_q == '0 ? 13'(page_field_i) < pages
-                                : page_field_i < 12'(word_lines) && prefix_q <= geometry_i.bits;
+      in_range = any_page < 15'(geometry_i.pages) && prefix_q <= geometry_i.bits;
       fits_chain = page == order_o.page;
     end
     fits_levels = level_planes_q[plane_i] && block_i[15:0] == blocks_o[plane_i] &&
         (chained || page == order_o.page + 12'd1);
     join_spoiled = (spoiled_q && !fresh) || !well_formed || !in_range || block_i >= 24'(geometry_i.blocks) ||
         (chained && (kind != kind_q || !fits_chain || queued_q[plane_i])) || (has_levels && !fits_levels);
+  end
+
+  // The page after the last read's, which order_o and blocks_o still hold. One plane goes on in the order of
+  // rows, so into the next plane; several each take their next block.
+
+  logic block_ends, die_ends, one_plane, stays_in_row;
+  planes_t next_planes;
+  blocks_t next_blocks;
+  assign block_ends = 13'(order_o.page) + 13'd1 == geometry_i.pages;
+  assign one_plane = (order_o.planes & (order_o.planes - 4'd1)) == '0;
+  assign stays_in_row = one_plane && !order_o.planes[~(2'b11 << geometry_i.plane_bits)];
+  assign next_planes = stays_in_row ? order_o.planes << 1 : one_plane ? 4'd1 : order_o.planes;
+  assign next_plane_o = continues_cache && block_ends && one_plane;
+
+  always_comb begin
+    next_blocks = stays_in_row ? blocks_o << 16 : blocks_o;
+    die_ends = 1'b0;
+    for (int source = 0; source < MaxPlanes; source++) begin
+      if (order_o.planes[source] && !stays_in_row) begin
+        next_blocks[one_plane ? 0 : source] = blocks_o[source] + 16'd1;
+        die_ends |= blocks_o[source] + 16'd1 == geometry_i.blocks;
+      end
+    end
   end
 
   // The verdict.
@@ -106,7 +127,7 @@ module nand_request
     job_o = JobNone;
     if (command_i && continues_cache) begin
       if (can_cache && !chained_q && stored_q == '0) begin
-        job_o = opcode_i == OpReadCache && 13'(last_read_page_i) + 13'd1 < pages ? JobCacheRead : JobCacheEnd;
+        job_o = opcode_i == OpReadCache && !(block_ends && die_ends) ? JobCacheRead : JobCacheEnd;
       end
     end else if (command_i && !dropped) begin
       case (opcode_i)
@@ -151,6 +172,7 @@ module nand_request
       stored_q <= level_fits ? stored_q + 2'd1 : 2'd1;
       spoiled_q <= !level_fits;
       level_planes_q <= planes;
+      readable_q <= 1'b0;
       queued_q <= '0;
       prefix_q <= '0;
       chained_q <= 1'b0;
@@ -175,10 +197,14 @@ module nand_request
   // No confirm is accepted while a job waits, so these keep still until the sequencer takes them.
   always_ff @(posedge clk_i) begin
     if (command_i && addressed_o) begin
-      order_o <= '{planes: planes, page: page, partial_block: partial_block_i, later_level: has_levels, next_page: 1'b0};
+      order_o <= '{planes: planes, page: page, partial_block: partial_block_i, later_level: has_levels};
       blocks_o[plane_i] <= block_i[15:0];
-    end else if (command_i && continues_cache) begin
-      order_o.next_page <= 1'b1;
+    end else if (job_o == JobCacheRead && block_ends) begin
+      order_o.page <= '0;
+      order_o.planes <= next_planes;
+      blocks_o <= next_blocks;
+    end else if (job_o == JobCacheRead) begin
+      order_o.page <= order_o.page + 12'd1;
     end
   end
 

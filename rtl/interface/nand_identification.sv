@@ -7,8 +7,8 @@ module nand_identification
   input  features_t   features_i,
   input  identity_t   identity_i,
   input  logic [2:0]  fastest_mode_i,
-  input  logic [2:0]  timing_mode_i,
-  input  logic        ddr_i,
+  input  logic [3:0]  nv_ddr2_modes_i,
+  input  logic [7:0]  feature_byte_i,
   input  logic        crc_start_i,
   input  logic        crc_step_i,
   input  logic [7:0]  crc_bytes_left_i,
@@ -53,33 +53,37 @@ module nand_identification
     logic [15:0] data_bytes;
     logic [17:0] blocks;
     logic [5:0] modes;
+    logic [8:0] nv_ddr2_modes;
+    logic [1:0] part_bits;  // of ordinary partial pages
     planes = geometry_i.plane_bits != '0;
     data_bytes = 16'd1 << geometry_i.column_bits;
     blocks = 18'(geometry_i.blocks) << geometry_i.plane_bits;
     modes = ~(6'b111110 << fastest_mode_i);
+    nv_ddr2_modes = ~(9'h1FF << nv_ddr2_modes_i);
+    part_bits = features_i.partial_program ? geometry_i.subpage_bits : '0;
     case (index) inside
       [8'd0:8'd3]: parameter_byte = Signature[index[1:0]];
-      8'd4: parameter_byte = 8'h1E;
-      8'd6: parameter_byte = 8'({planes, features_i.ddr, 1'b0, planes, features_i.any_page_order, 2'b0});
+      8'd4: parameter_byte = 8'hFE;
+      8'd6: parameter_byte = 8'({planes, 2'b0, planes, features_i.any_page_order, 2'b0});
+      8'd7: parameter_byte = 8'({nv_ddr2_modes[0], 2'b0});
       8'd8: parameter_byte = 8'({2'b11, features_i.copyback, 2'b11, {2{features_i.cache}}});
+      8'd9: parameter_byte = 8'h12;
       8'd14: parameter_byte = 8'd3;
       [8'd32:8'd63]: parameter_byte = MakerAndModel[5'd31-index[4:0]];
       8'd64: parameter_byte = MakerCode;
       8'd81: parameter_byte = data_bytes[15:8];
       8'd84, 8'd85: parameter_byte = half(16'(geometry_i.spare_bytes), index[0]);
-      8'd86, 8'd87: parameter_byte = half(data_bytes >> geometry_i.subpage_bits, index[0]);
-      8'd90, 8'd91: parameter_byte = half(16'(geometry_i.spare_bytes) >> geometry_i.subpage_bits, index[0]);
-      8'd92, 8'd93: begin
-        parameter_byte = half(16'(geometry_i.layers) * 16'(geometry_i.strings) * 16'(geometry_i.bits), index[0]);
-      end
+      8'd86, 8'd87: parameter_byte = half(data_bytes >> part_bits, index[0]);
+      8'd90, 8'd91: parameter_byte = half(16'(geometry_i.spare_bytes) >> part_bits, index[0]);
+      8'd92, 8'd93: parameter_byte = half(16'(geometry_i.pages), index[0]);
       8'd96, 8'd97: parameter_byte = half(blocks[15:0], index[0]);
       8'd98: parameter_byte = 8'(blocks[17:16]);
-      8'd100, 8'd107, 8'd164: parameter_byte = 8'd1;
+      8'd5, 8'd100, 8'd107: parameter_byte = 8'd1;
       8'd101: parameter_byte = 8'h23;
       8'd102: parameter_byte = 8'(geometry_i.bits);
       8'd103, 8'd104: parameter_byte = half(16'(blocks[17:5]), !index[0]);
       8'd105, 8'd106: parameter_byte = half(16'(identity_i.endurance), !index[0]);
-      8'd110: parameter_byte = 8'd1 << geometry_i.subpage_bits;
+      8'd110: parameter_byte = 8'd1 << part_bits;
       8'd112: parameter_byte = 8'd8;
       8'd113: parameter_byte = 8'(geometry_i.plane_bits);
       8'd114: parameter_byte = 8'({{2{planes && features_i.cache}}, planes, 1'b0});
@@ -90,11 +94,18 @@ module nand_identification
       8'd135, 8'd136: parameter_byte = half(identity_i.max_erase_us, !index[0]);
       8'd137, 8'd138: parameter_byte = half(identity_i.max_read_us, !index[0]);
       8'd139: parameter_byte = 8'd100;
-      8'd141: parameter_byte = 8'(features_i.ddr);
+      8'd142: parameter_byte = nv_ddr2_modes[7:0];
+      8'd151: parameter_byte = 8'h07;
+      8'd152, 8'd153: parameter_byte = planes ? half(identity_i.max_read_us, index[0]) : '0;
+      8'd154: parameter_byte = 8'd70;
+      8'd162: parameter_byte = 8'(nv_ddr2_modes[8]);
+      8'd164: parameter_byte = 8'd2;
       8'd166: parameter_byte = geometry_i.layers;
       8'd167: parameter_byte = 8'(geometry_i.strings);
       8'd168: parameter_byte = 8'(geometry_i.partial_depth);
-      8'd169: parameter_byte = 8'({features_i.suspend, features_i.fsp});
+      8'd169: parameter_byte = 8'({features_i.ddr, features_i.suspend, features_i.fsp});
+      8'd170: parameter_byte = 8'd1 << (geometry_i.subpage_bits - part_bits);
+      8'd171: parameter_byte = 8'd32;
       8'd254, 8'd255: parameter_byte = half(crc_q, index[0]);
       default: parameter_byte = '0;
     endcase
@@ -107,7 +118,7 @@ module nand_identification
       SourceOnfi: byte_o = Signature[column_i[1:0]];
       SourceUniqueId: byte_o = unique_id_byte(column_i[3:0]) ^ {8{column_i[4]}};
       SourceParameter: byte_o = parameter_byte(crc_step_i ? 8'd254 - crc_bytes_left_i : column_i[7:0]);
-      SourceFeatures: byte_o = column_i == '0 ? {3'b0, ddr_i, 1'b0, timing_mode_i} : '0;
+      SourceFeatures: byte_o = column_i == '0 ? feature_byte_i : '0;
       default: byte_o = '0;
     endcase
   end

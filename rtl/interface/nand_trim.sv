@@ -11,6 +11,7 @@ module nand_trim
   output features_t   features_o,
   output identity_t   identity_o,
   output logic [2:0]  fastest_mode_o,
+  output logic [3:0]  nv_ddr2_modes_o,   // how many, from mode 0 on
   output logic [4:0]  output_hold_o,
   output logic [18:0] layer_slope_o,
   output logic [5:0]  program_loop_limit_o,
@@ -32,6 +33,7 @@ module nand_trim
       features_o <= '0;
       identity_o <= '0;
       fastest_mode_o <= '0;
+      nv_ddr2_modes_o <= '0;
       output_hold_o <= '0;
       layer_slope_o <= '0;
       program_loop_limit_o <= '0;
@@ -42,6 +44,7 @@ module nand_trim
         TrimLayers:           geometry_o.layers <= data_i[7:0];
         TrimStrings:          geometry_o.strings <= data_i[3:0];
         TrimBits:             geometry_o.bits <= data_i[2:0];
+        TrimPages:            geometry_o.pages <= data_i[12:0];
         TrimBlocks:           geometry_o.blocks <= data_i[15:0];
         TrimSpareBytes:       geometry_o.spare_bytes <= data_i[14:0];
         TrimPartialDepth:     geometry_o.partial_depth <= data_i[2:0];
@@ -49,7 +52,8 @@ module nand_trim
         TrimPageBits:         geometry_o.page_bits <= data_i[3:0];
         TrimColumnBits:       geometry_o.column_bits <= data_i[3:0];
         TrimSubpageBits:      geometry_o.subpage_bits <= data_i[1:0];
-        TrimFeatures:         features_o <= data_i[5:0];
+        TrimFeatures:         features_o <= data_i[6:0];
+        TrimNvDdr2Modes:      nv_ddr2_modes_o <= data_i[3:0];
         TrimTimingMode:       fastest_mode_o <= data_i[2:0];
         TrimOutputHold:       output_hold_o <= data_i[4:0];
         TrimLayerSlope:       layer_slope_o <= data_i[18:0];

@@ -10,7 +10,6 @@ module nand_operands
   input  blocks_t    blocks_i,
   input  phase_e     phase_i,
   input  planes_t    active_planes_i,  // of the write
-  output page_t      last_read_page_o,
   output planes_t    planes_o,         // these three are the current phase's
   output blocks_t    blocks_o,
   output place_t     place_o,
@@ -33,19 +32,13 @@ module nand_operands
     };
   endfunction
 
-  page_t page;
-  assign page = order_i.next_page ? last_read_page_o + 12'd1 : order_i.page;
-
   always_ff @(posedge clk_i) begin
     if (started_job_i inside {JobRead, JobCacheRead}) begin
-      last_read_page_o <= page;
-      read_place_q <= place_of(page);
-      if (!order_i.next_page) begin
-        read_planes_q <= order_i.planes;
-        read_blocks_q <= blocks_i;
-      end
+      read_place_q <= place_of(order_i.page);
+      read_planes_q <= order_i.planes;
+      read_blocks_q <= blocks_i;
     end else if (started_job_i inside {JobStore, JobProgram, JobCacheProgram, JobErase}) begin
-      write_place_q <= place_of(page);
+      write_place_q <= place_of(order_i.page);
       write_blocks_q <= blocks_i;
       partial_block_o <= order_i.partial_block;
       later_level_o <= order_i.later_level;

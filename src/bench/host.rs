@@ -1,20 +1,23 @@
 //! The host's side of the pins: bus cycles that keep ONFI's timing.
 
+mod bursts;
+
 use super::Lockstep;
 use super::failure::{Cause, Checked};
 use super::pace::Pace;
 use crate::base::units::{Cycles, Nanos};
-use crate::die::onfi::{Opcode, trim_words};
+use crate::die::onfi::{Opcode, nv_ddr2, trim_words};
 use crate::die::signals::{DecoderState, Inputs, Outputs, Source};
 use crate::profile::DieProfile;
-
-/// A DDR byte follows its RE# edge by this many cycles at most.
-const BURST_LATENCY: u64 = 3;
 
 /// The cycles at which the host last did what a later cycle must keep its distance from.
 #[derive(Default)]
 struct History {
     selected: Option<u64>,
+    deselected: Option<u64>,
+    /// CLE and ALE fell.
+    unlatched: Option<u64>,
+    write_fall: Option<u64>,
     write_rise: Option<u64>,
     read_rise: Option<u64>,
     protect: Option<u64>,
@@ -29,7 +32,7 @@ struct History {
 /// Drives a [`Lockstep`]'s pins as a controller would.
 pub struct Host {
     lockstep: Lockstep,
-    paces: [Pace; 6],
+    paces: [Pace; nv_ddr2::COMMAND_MODE as usize + 1],
     mode: u8,
     last: History,
 }
@@ -83,7 +86,10 @@ impl Host {
         // R/B# may have moved since WE# rose, which is when the die judged the command.
         let [fell, rose] = self.lockstep.busy_edges().map(|edge| edge.0 <= rise + 1);
         let was_ready = if self.lockstep.outputs().rb_n { rose } else { !fell };
-        if was_ready || asks_status || matches!(opcode, Opcode::RESET | Opcode::SUSPEND) {
+        if was_ready
+            || asks_status
+            || matches!(opcode, Opcode::RESET | Opcode::SYNC_RESET | Opcode::LUN_RESET | Opcode::SUSPEND)
+        {
             self.last.status_mode = asks_status;
         }
         if was_ready && !asks_status && opcode != Opcode::READ {
@@ -106,35 +112,34 @@ impl Host {
         Ok(())
     }
 
-    /// Data cycles: a burst for page data in DDR mode.
+    /// Data cycles: a burst in NV-DDR2, and for page data in the vendor's mode.
     pub fn write(&mut self, bytes: &[u8]) -> Checked {
         let pace = self.prepare()?;
         let outputs = self.lockstep.outputs();
         let burst = outputs.ddr && outputs.decoder_state == DecoderState::PROGRAM_DATA;
-        let lead = if burst { 0 } else { pace.write_low };
-        (self.lockstep.inputs().cle, self.lockstep.inputs().ale) = (false, false);
+        let in_pairs = outputs.nv_ddr2;
+        let lead = if burst || in_pairs { 0 } else { pace.write_low };
+        self.unlatch();
         self.keep_distance(self.last.address, pace.address_to_data.saturating_sub(lead))?;
         self.keep_distance(self.last.column, pace.column_to_data)?;
-        if !burst {
+        if !burst && !in_pairs {
             return bytes.iter().try_for_each(|&byte| self.latch(false, false, byte));
         }
         self.keep_distance(self.last.read_rise, pace.read_to_write)?;
-        for &byte in bytes {
-            let pins = self.lockstep.inputs();
-            (pins.dq, pins.dqs) = (byte, !pins.dqs);
-            self.hold(1)?;
-        }
-        Ok(())
+        if in_pairs { self.write_pairs(bytes) } else { self.write_burst(bytes) }
     }
 
     /// Reads `count` bytes. `None` is a byte for which the die did not drive DQ.
     pub fn read(&mut self, count: usize) -> Checked<Vec<Option<u8>>> {
         let pace = self.prepare()?;
-        (self.lockstep.inputs().cle, self.lockstep.inputs().ale) = (false, false);
+        self.unlatch();
+        self.keep_distance(self.last.unlatched, pace.latch_to_read)?;
         self.keep_distance(self.last.write_rise, pace.write_to_read)?;
         self.keep_distance(self.last.column, pace.column_to_data)?;
         let outputs = self.lockstep.outputs();
-        if outputs.ddr && outputs.source == Source::PAGE && !self.last.status_mode {
+        if outputs.nv_ddr2 {
+            self.read_pairs(count, pace)
+        } else if outputs.ddr && outputs.source == Source::PAGE && !self.last.status_mode {
             self.read_burst(count, pace)
         } else {
             (0..count).map(|_| self.read_byte()).collect()
@@ -156,33 +161,6 @@ impl Host {
         }
         self.last.read_rise = Some(self.lockstep.cycle().0 - pace.read_high);
         Ok(byte)
-    }
-
-    fn read_burst(&mut self, count: usize, pace: Pace) -> Checked<Vec<Option<u8>>> {
-        self.keep_distance(self.last.read_rise, pace.read_high)?;
-        self.keep_clear_of_ready(pace)?;
-        let (mut bytes, mut strobe) = (Vec::with_capacity(count), self.lockstep.outputs().dqs);
-        for cycle in 0..count as u64 + BURST_LATENCY {
-            if cycle < count as u64 {
-                self.lockstep.inputs().re_n ^= true;
-                self.last.read_rise = Some(self.lockstep.cycle().0);
-            }
-            self.hold(1)?;
-            let outputs = self.lockstep.outputs();
-            if outputs.dqs_oe && std::mem::replace(&mut strobe, outputs.dqs) != outputs.dqs {
-                bytes.push(Some(outputs.dq));
-            }
-        }
-        if !self.lockstep.inputs().re_n {
-            // RE# must go back up without asking for another byte.
-            self.lockstep.inputs().ce_n = true;
-            self.hold(1)?;
-            self.lockstep.inputs().re_n = true;
-            self.last.read_rise = Some(self.lockstep.cycle().0);
-            self.hold(1)?;
-        }
-        bytes.resize(count, None);
-        Ok(bytes)
     }
 
     /// Sets WP#: `false` protects the die.
@@ -225,6 +203,7 @@ impl Host {
     pub(crate) fn release_bus(&mut self) -> Checked {
         let pace = self.prepare()?;
         self.keep_distance(self.last.write_rise, pace.write_high)?;
+        self.keep_distance(self.last.write_fall, pace.write_cycle)?;
         self.keep_distance(self.last.read_rise, pace.read_to_write)?;
         self.keep_distance(self.last.protect, pace.protect_to_write)
     }
@@ -234,7 +213,15 @@ impl Host {
         let now = Some(self.lockstep.cycle().0);
         let last = &mut self.last;
         (last.selected, last.write_rise, last.read_rise, last.protect) = (now, now, now, now);
-        (last.address, last.column) = (now, now);
+        (last.address, last.column, last.deselected, last.unlatched) = (now, now, now, now);
+    }
+
+    fn unlatch(&mut self) {
+        let now = Some(self.lockstep.cycle().0);
+        let pins = self.lockstep.inputs();
+        if std::mem::take(&mut pins.cle) | std::mem::take(&mut pins.ale) {
+            self.last.unlatched = now;
+        }
     }
 
     fn latch(&mut self, cle: bool, ale: bool, byte: u8) -> Checked {
@@ -242,6 +229,7 @@ impl Host {
         let pace = self.paces[usize::from(self.mode)];
         let pins = self.lockstep.inputs();
         (pins.cle, pins.ale, pins.dq, pins.we_n) = (cle, ale, byte, false);
+        self.last.write_fall = Some(self.lockstep.cycle().0);
         self.hold(pace.write_low)?;
         self.lockstep.inputs().we_n = true;
         self.last.write_rise = Some(self.lockstep.cycle().0);
@@ -252,9 +240,13 @@ impl Host {
     #[inline]
     fn prepare(&mut self) -> Checked<Pace> {
         // A new mode holds once the die is ready. Until then the slower of the two suits both.
-        let Outputs { timing_mode, rb_n, .. } = *self.lockstep.outputs();
-        self.mode = if rb_n { timing_mode.min(5) } else { self.mode.min(timing_mode) };
+        let Outputs { timing_mode, nv_ddr2, rb_n, .. } = *self.lockstep.outputs();
+        let mode = if nv_ddr2 { nv_ddr2::COMMAND_MODE } else { timing_mode.min(5) };
+        self.mode = if rb_n { mode } else { self.mode.min(mode) };
         let pace = self.paces[usize::from(self.mode)];
+        if self.lockstep.inputs().ce_n {
+            self.keep_distance(self.last.deselected, pace.deselect)?;
+        }
         let now = Some(self.lockstep.cycle().0);
         let pins = self.lockstep.inputs();
         if std::mem::replace(&mut pins.ce_n, false) {

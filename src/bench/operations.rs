@@ -4,11 +4,9 @@ use super::Host;
 use super::failure::{Cause, Checked};
 use crate::base::units::Cycles;
 use crate::die::PartialBlock;
+use crate::die::onfi::feature::{self, DataInterface};
 use crate::die::onfi::{Opcode, PageAddress, Status};
 use crate::die::protocol::Violation;
-
-const TIMING_MODE_FEATURE: u8 = 0x01;
-const DDR_BIT: u8 = 0x10;
 
 impl Host {
     /// Resets the die, and selects the profile's timing mode and data interface.
@@ -16,8 +14,9 @@ impl Host {
         self.confirm(Opcode::RESET)?;
         let interface = self.die().interface;
         self.command(Opcode::SET_FEATURES)?;
-        self.address(&[TIMING_MODE_FEATURE])?;
-        self.write(&[interface.timing_mode | if interface.ddr { DDR_BIT } else { 0 }, 0, 0, 0])?;
+        self.address(&[feature::INTERFACE])?;
+        let data = if interface.ddr { DataInterface::VendorBursts } else { DataInterface::Sdr };
+        self.write(&[data.byte(interface.timing_mode), 0, 0, 0])?;
         self.wait().map(drop)
     }
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
-use super::common::{DieArgs, note};
+use super::common::note;
 use crate::base::error::{Error, Result};
 use crate::bench::capture::{Capture, Listing, PinMap, Tick, Wiring, counted};
 use crate::die::protocol::{Monitor, Rule};
@@ -16,8 +16,12 @@ use crate::profile::DieProfile;
 pub struct Args {
     /// A VCD, FST or logic analyser's CSV file, which may be compressed, or - for standard input
     capture: PathBuf,
-    #[command(flatten)]
-    die: DieArgs,
+    /// A die preset or a TOML file; by default the part is what a parameter page in the capture says
+    #[arg(long)]
+    die: Option<String>,
+    /// Override a key of the profile, such as die.blocks=64
+    #[arg(long = "set", value_name = "KEY=VALUE", requires = "die")]
+    overrides: Vec<String>,
     /// Name a pin's signal, such as we_n=tb.strobe, ce_n=low or dq=bus[7:0]
     #[arg(long = "pin", value_name = "PIN=SIGNAL")]
     pins: Vec<String>,
@@ -27,8 +31,8 @@ pub struct Args {
     /// The capture starts after the first reset, in this timing mode
     #[arg(long, value_name = "MODE", value_parser = clap::value_parser!(u8).range(0..=5))]
     timing_mode: Option<u8>,
-    /// The capture starts with double-data-rate bursts selected
-    #[arg(long, requires = "timing_mode")]
+    /// The capture starts with the vendor's double-data-rate bursts selected
+    #[arg(long, requires = "timing_mode", requires = "die")]
     ddr: bool,
     /// Let each time miss its limit by this much, such as a logic analyser's sample period
     #[arg(long, value_name = "PS", default_value_t = 0)]
@@ -42,18 +46,20 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let die = args.die.load()?;
-    let mut monitor = monitor(args, &die)?;
+    let die = args.die.as_ref().map(|die| DieProfile::load(die, &args.overrides)).transpose()?;
+    let mut monitor = monitor(args, die.as_ref())?;
+    let has_bursts = die.as_ref().is_some_and(|die| die.interface.ddr);
     let map = PinMap::new(&args.pins, args.scope.as_deref())?;
     let (input, name) = open_text(&args.capture)?;
     let mut capture = Capture::new(input, &args.capture, &name, &map, args.sample_period)?;
     // The listing starts with the pins, and which bit of a vector is CE# shows only once a chip is addressed.
-    let (mut started, mut before_reset) = (None, false);
+    let (mut started, mut before_reset, mut shows_bursts) = (None, false, true);
     let read = capture.replay(&mut monitor, &mut |wiring, transactions, violations| {
         before_reset |= violations.iter().any(|violation| violation.rule == Rule::ResetFirst);
+        shows_bursts = wiring.shows_bursts();
         let listing = match &mut started {
             Some(listing) => listing,
-            None => started.insert(start_listing(args, &die, wiring).map_err(unwritable)?),
+            None => started.insert(start_listing(args, has_bursts, wiring).map_err(unwritable)?),
         };
         listing.add(&transactions, violations).map_err(unwritable)
     });
@@ -62,20 +68,26 @@ pub fn run(args: &Args) -> Result<()> {
     read?;
     if listing.transactions == 0 {
         note("note: the die was never addressed; check the pins above, and that CE# goes low");
+    } else if !monitor.part().identified {
+        note(
+            "note: the capture holds no sound parameter page, so addresses are bytes, and the limits are the easiest of any revision; --die describes the part",
+        );
+    } else if die.is_none() && monitor.part().has_bursts() && !shows_bursts {
+        note(format_args!("note: {}", Wiring::NO_STROBE));
     }
     verdict(listing.violations, before_reset).map_err(|error| error.at(name))
 }
 
-fn monitor(args: &Args, die: &DieProfile) -> Result<Monitor> {
-    let mut monitor = Monitor::new(die);
+fn monitor(args: &Args, die: Option<&DieProfile>) -> Result<Monitor> {
+    let mut monitor = die.map_or_else(Monitor::unidentified, Monitor::new);
     monitor.set_tolerance_ps(args.tolerance_ps);
     let Some(mode) = args.timing_mode else { return Ok(monitor) };
-    let fastest = die.interface.timing_mode;
+    let fastest = monitor.part().fastest_sdr_mode();
     if mode > fastest {
         let error = Error::input(format!("the die's fastest timing mode is {fastest}")).at("--timing-mode");
         return Err(error.mend(format!("add --set die.interface.timing_mode={mode} if it offers more")));
     }
-    if args.ddr && !die.interface.ddr {
+    if args.ddr && die.is_some_and(|die| !die.interface.ddr) {
         let error = Error::input("the die has no double-data-rate bursts").at("--ddr");
         return Err(error.mend("add --set die.interface.ddr=true if it has"));
     }
@@ -83,10 +95,10 @@ fn monitor(args: &Args, die: &DieProfile) -> Result<Monitor> {
     Ok(monitor)
 }
 
-fn start_listing(args: &Args, die: &DieProfile, wiring: &Wiring) -> io::Result<Listing<impl Write + use<>>> {
+fn start_listing(args: &Args, has_bursts: bool, wiring: &Wiring) -> io::Result<Listing<impl Write + use<>>> {
     let pins: Vec<String> = wiring.pins().map(|(pin, signal)| format!("{pin}={signal}")).collect();
     note(format_args!("pins: {}", pins.join(" ")));
-    wiring.caveats(die.interface.ddr).for_each(|caveat| note(format_args!("note: {caveat}")));
+    wiring.caveats(has_bursts).for_each(|caveat| note(format_args!("note: {caveat}")));
     let out = BufWriter::with_capacity(1 << 16, StandardOutput);
     if !args.json {
         return Ok(Listing::text(out));

@@ -1,6 +1,7 @@
 //! The die in Rust. It builds without Verilator.
 
 pub mod array;
+pub mod chip;
 pub mod model;
 pub mod onfi;
 mod partial_block;

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Deserializer, Serialize};
 
+use super::timing_mode::{BURST_LATENCY_CYCLES, nv_ddr2};
 use super::{Kind, Settings};
 use crate::base::error::Result;
 use crate::base::units::{Cycles, Nanos};
@@ -23,6 +24,9 @@ pub struct DieProfile {
     pub strings: u32,
     /// Pages on each word line.
     pub bits_per_cell: u32,
+    /// Pages at the end of a block that have no address, so that the others are a power of two.
+    #[serde(default)]
+    pub unused_pages: u32,
     /// Data bytes in a page.
     pub page_bytes: u32,
     /// Spare bytes that follow the data.
@@ -62,6 +66,9 @@ pub struct Features {
     pub suspend: bool,
     /// A block's pages may be programmed in any order, not only in rising order.
     pub any_page_order: bool,
+    /// The subpages are ordinary partial pages, not ESP's: a later one harms no earlier one.
+    #[serde(default)]
+    pub partial_program: bool,
 }
 
 /// The bus settings that a controller selects with set features. The die starts in SDR mode 0.
@@ -71,7 +78,7 @@ pub struct Features {
 pub struct Interface {
     /// The fastest SDR timing mode that the die offers, 0 to 5.
     pub timing_mode: u8,
-    /// The die offers double-data-rate bursts of page data.
+    /// The die offers NV-DDR2, and the vendor's double-data-rate bursts of page data.
     pub ddr: bool,
 }
 
@@ -168,7 +175,7 @@ impl DieProfile {
 
     /// Pages in a block.
     pub fn pages_per_block(&self) -> u32 {
-        self.layers * self.pages_per_layer()
+        self.layers * self.pages_per_layer() - self.unused_pages
     }
 
     /// Pages on one control gate.
@@ -184,6 +191,14 @@ impl DieProfile {
     /// Width of a row address's page field.
     pub fn page_bits(&self) -> u32 {
         self.pages_per_block().next_power_of_two().ilog2()
+    }
+
+    /// How many of NV-DDR2's modes the die offers, from mode 0 on. It moves at most a byte in each core cycle.
+    pub fn nv_ddr2_modes(&self) -> u32 {
+        let clock_ps = u64::from(self.clock_ps);
+        let offered = self.interface.ddr && BURST_LATENCY_CYCLES * clock_ps <= nv_ddr2::STROBE_DELAY_PS;
+        let modes = nv_ddr2::CYCLE_PS[..=nv_ddr2::FASTEST_MODE].iter();
+        modes.filter(|&&cycle_ps| offered && cycle_ps >= 2 * clock_ps).count() as u32
     }
 
     /// The fewest cycles that last `time`.

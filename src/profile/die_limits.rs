@@ -63,6 +63,12 @@ impl DieProfile {
         check.within("layers", self.layers, 1..=MAX_LAYERS)?;
         check.within("strings", self.strings, 1..=MAX_STRINGS)?;
         check.within("bits_per_cell", self.bits_per_cell, 1..=MAX_BITS as u32)?;
+        // The last layer keeps a whole word line.
+        check.within("unused_pages", self.unused_pages, 0..=self.pages_per_layer() - self.bits_per_cell)?;
+        let halves_evenly = self.unused_pages == 0 || self.partial_erase_depth == 0;
+        check.require(halves_evenly, "unused_pages", self.unused_pages, "0 on a die with partial erase")?;
+        let has_parts = !self.features.partial_program || self.subpages > 1;
+        check.require(has_parts, "features.partial_program", true, "false on a die with one subpage")?;
         let most_blocks = (((1 << ROW_BITS) >> self.page_bits()) / self.planes).min(u16::MAX.into());
         check.within("blocks", self.blocks, 1..=most_blocks)?;
         let page_fits = self.page_bytes.is_power_of_two() && (512..=32768).contains(&self.page_bytes);

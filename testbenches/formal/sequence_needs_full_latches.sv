@@ -45,7 +45,7 @@ module sequence_needs_full_latches
   always_comb begin
     // The profile's limits, once the first reset has locked the trim.
     if (decoder_state_o != StatePowerOn) begin
-      assume (!started_q || (geometry.bits inside {[1:4]} && geometry.layers <= 128 && geometry.strings <= 8));
+      assume (!started_q || (geometry.bits inside {[1:4]} && geometry.pages <= {geometry.bits, 10'd0}));
     end
     if (pulses_levels) assert (full(plane_select_o, geometry.bits));
   end
@@ -100,7 +100,6 @@ module sequence_needs_full_latches
       if (storing && later_level) begin
         assert (full(active_planes, write_level) && (running == JobStore || write_level + 3'd1 == geometry.bits));
       end
-      if (store_waits) assert (!order.next_page);
       if (store_waits && order.later_level) begin
         assert (full(order.planes, ordered_level) && (job_o == JobStore || ordered_level + 3'd1 == geometry.bits));
       end

@@ -17,12 +17,12 @@ module witness
   endfunction
 
   localparam step_t Zero = '{Address, '0, '0}, Byte = '{Data, '0, '0}, Wait = '{Rest, '0, '0};
-  localparam int Lengths = 35, Steps = 57;
+  localparam int Lengths = 35, Steps = 58;
   localparam step_t [0:Steps-1] Script = {
     step_t'{Trim, TrimLayers, 8'd8}, step_t'{Trim, TrimStrings, 8'd1}, step_t'{Trim, TrimBits, 8'd2},
     step_t'{Trim, TrimBlocks, 8'd1}, step_t'{Trim, TrimPartialDepth, 8'd3}, step_t'{Trim, TrimPageBits, 8'd4},
     step_t'{Trim, TrimColumnBits, 8'd9}, step_t'{Trim, TrimSubpageBits, 8'd2}, step_t'{Trim, TrimFeatures, 8'd1},
-    command(OpReset), {2{Wait}},
+    step_t'{Trim, TrimPages, 8'd16}, command(OpReset), {2{Wait}},
     // One subpage of two levels.
     command(OpLevel1), command(OpProgram), {5{Zero}}, Byte, command(OpProgramLevel), {2{Wait}},
     command(OpLevel2), command(OpProgram), {5{Zero}}, Byte, command(OpProgramConfirm), {10{Wait}},

@@ -45,12 +45,12 @@ fn table(plant: Plant, step: Option<usize>, time: impl Fn(u64) -> String) -> Str
     let mut times = Vec::from_iter(session.changes.iter().map(|change| change.0));
     times.dedup();
     let row = |now: u64| {
-        // An analyser sees a floating pin at its last level, and R/B# pulled up.
+        // An analyser sees a floating DQ at its last level, R/B# pulled up, and an idle CLE or ALE low.
         let level = |code: char| {
             let known = |it: &&(u64, char, String)| {
-                it.0 <= now && it.1 == code && (code == 'y' || !"xz".contains(&it.2))
+                it.0 <= now && it.1 == code && (code != 'd' || it.2 != "z")
             };
-            session.changes.iter().rfind(known).map_or("0".into(), |it| it.2.replace('z', "1"))
+            session.changes.iter().rfind(known).map_or("0".into(), |it| it.2.replace('z', "1").replace('x', "0"))
         };
         let levels = CODES.map(level).concat() + &widened(&level('d'));
         format!("{}{}\n", time(now), Vec::from_iter(levels.chars().map(String::from)).join(","))

@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod formats;
+mod parts;
 mod wiring;
 
 use std::fmt::Write;
@@ -158,6 +159,14 @@ fn a_planted_short_pulse_is_found_unless_it_is_tolerated() {
 fn a_planted_command_while_busy_is_found() {
     let vcd = Session::new(Plant::CommandWhileBusy).vcd();
     assert_eq!(rules(&decode(&vcd, "--json")), ["command_while_busy"]);
+}
+
+#[test]
+fn a_die_that_never_goes_busy_is_found_only_where_rb_was_recorded() {
+    let vcd = Session::new(Plant::Nothing).vcd();
+    assert_eq!(rules(&decode(vcd.replace("\n0y", "\nzy"), "--json")), ["never_busy"; 2]);
+    decode(&vcd, "--pin rb_n=high").ok();
+    decode(vcd.replace("rb_n", "spare"), "").fails(0, &["no signal is rb_n"]);
 }
 
 #[test]

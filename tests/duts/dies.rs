@@ -70,7 +70,7 @@ fn planted_faults_an_erase_of_one_layer_too_many_fails_at_both_levels() {
 /// Takes the ports of inner state, and `skip_i`, out of the wrapper.
 fn hide_inner_state(sandbox: &Sandbox) {
     let text = sandbox.read("d/my_die.sv");
-    let names = "skip_i bus_event_o writable_o decoder_state_o source_o job_o timing_mode_o ddr_o phase_o loop_count_o suspended_o timer_o quiet_o status_o";
+    let names = "skip_i bus_event_o writable_o decoder_state_o source_o job_o timing_mode_o ddr_o nv_ddr2_o phase_o loop_count_o suspended_o timer_o quiet_o status_o";
     let is_inner = |line: &&str| {
         line.contains(" logic ") && names.split(' ').any(|name| line.contains(&format!(" {name},")))
     };

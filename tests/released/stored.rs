@@ -8,7 +8,14 @@ use crate::common::Sandbox;
 use crate::{files, losses, unpacked};
 
 /// Scripts that expect something which was wrong, each with what was corrected. They must still parse and run.
-const CORRECTED_SCRIPTS: &[(&str, &str)] = &[];
+const CORRECTED_SCRIPTS: &[(&str, &str)] = &[
+    ("cache", "31h goes on after a block's last page"),
+    ("features", "21h is NV-DDR2's mode 1, and feature 02h exists"),
+    (
+        "identification",
+        "the parameter page announces ONFI 3.2 and NV-DDR2, and no partial page that ESP's subpages are not",
+    ),
+];
 
 fn json(sandbox: &Sandbox, name: &str) -> Value {
     serde_json::from_str(&sandbox.read(name)).unwrap()

@@ -6,7 +6,7 @@ use super::pin_map::Tap;
 use super::role::{DQ, DQS, Role, TwoWay};
 use crate::die::protocol::{Monitor, Pins};
 
-/// The pins that hold their last level while they are x or z, with their names.
+/// The control pins, with their names. While x or z, CLE and ALE count as low, and the others hold their last level.
 const CONTROLS: [(Role, &str); 7] = [
     (Role::Ce, "CE#"),
     (Role::Cle, "CLE"),
@@ -200,8 +200,8 @@ impl Levels {
         let ((dq_in, dq_out), (dqs_in, dqs_out)) = (self.both_ways(DQ), self.both_ways(DQS));
         Pins {
             ce_n: is_high(Role::Ce),
-            cle: is_high(Role::Cle),
-            ale: is_high(Role::Ale),
+            cle: self.value(Role::Cle) == Some(1),
+            ale: self.value(Role::Ale) == Some(1),
             we_n: is_high(Role::We),
             re_n: is_high(Role::Re),
             wp_n: is_high(Role::Wp),

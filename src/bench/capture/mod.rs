@@ -58,6 +58,9 @@ impl Capture {
         if !self.wiring.tells_sides_apart() {
             monitor.assume_shared_bus();
         }
+        if !self.wiring.shows_ready() {
+            monitor.assume_no_ready_pin();
+        }
         let mut player = Player::new(&mut self.wiring, self.tick, monitor, deliver);
         let played = self.recording.play(&mut player);
         player.finish(played)

@@ -158,6 +158,11 @@ impl Wiring {
         self.sources.contains_key(&role)
     }
 
+    /// R/B# was recorded, and is not just tied.
+    pub(super) fn shows_ready(&self) -> bool {
+        self.sources.get(&Role::Rb).is_some_and(|source| !matches!(source.taps[..], [Tap::Constant(_)]))
+    }
+
     fn has_host_side(&self, roles: TwoWay) -> bool {
         self.has(roles.shared) || self.has(roles.input)
     }
@@ -207,10 +212,16 @@ impl Wiring {
             (self.has(Role::Rb), "no signal is rb_n, so busy times are unknown and are not checked"),
             (self.has(Role::Wp), "no signal is wp_n, so it is taken to be high"),
             (self.has(Role::Dq) || self.has(Role::DqOut), "no signal is dq_out, so read data is not shown"),
-            (self.has_host_side(DQS) || !ddr, "no signal is dqs, so the data of DDR bursts is not shown"),
+            (self.shows_bursts() || !ddr, Self::NO_STROBE),
             (!self.is_wide, "DQ has 16 bits; only the low byte of each cycle is shown and counted"),
         ];
         caveats.into_iter().filter(|(present, _)| !present).map(|(_, caveat)| caveat)
+    }
+
+    pub const NO_STROBE: &str = "no signal is dqs, so the data of DDR bursts is not shown";
+
+    pub fn shows_bursts(&self) -> bool {
+        self.has_host_side(DQS)
     }
 }
 

@@ -22,6 +22,7 @@ enum Group {
     ProtectPhase,
     PowerLossPhase,
     Transfer,
+    NvDdr2Transfer,
     DataOut,
     Failure,
 }
@@ -61,6 +62,7 @@ fn groups() -> Vec<(Group, &'static str, Axis, Axis)> {
         (Group::ProtectPhase, "protect_phase", named(Phase::NAMES), none()),
         (Group::PowerLossPhase, "power_loss_phase", named(Phase::NAMES), none()),
         (Group::Transfer, "transfer", counted("mode", 0, 5), named(TRANSFERS)),
+        (Group::NvDdr2Transfer, "nv_ddr2_transfer", counted("mode", 0, 8), named(&TRANSFERS[2..])),
         (Group::DataOut, "data_out", named(Source::NAMES), none()),
         (Group::Failure, "failure", phases(&VERDICT_PHASES), none()),
     ]
@@ -99,16 +101,15 @@ impl Bins {
             let level = outputs.bias.level_select.trailing_zeros() as u8 + 1;
             self.hit(Group::LevelStore, level, outputs.latches.latch_store);
         }
-        let transfer = 2 * u8::from(outputs.ddr);
+        let transfer = 2 * u8::from(outputs.ddr || outputs.nv_ddr2);
+        let group = if outputs.nv_ddr2 { Group::NvDdr2Transfer } else { Group::Transfer };
         match outputs.bus_event {
             BusEvent::COMMAND => self.command(outputs),
-            BusEvent::DATA if outputs.latches.latch_write => {
-                self.hit(Group::Transfer, outputs.timing_mode, transfer)
-            }
+            BusEvent::DATA if outputs.latches.latch_write => self.hit(group, outputs.timing_mode, transfer),
             BusEvent::READ_FALL => {
                 self.hit(Group::DataOut, outputs.source.0, 0);
                 if outputs.source == Source::PAGE {
-                    self.hit(Group::Transfer, outputs.timing_mode, transfer + 1);
+                    self.hit(group, outputs.timing_mode, transfer + 1);
                 }
             }
             _ => {}

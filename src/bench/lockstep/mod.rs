@@ -106,6 +106,10 @@ impl Lockstep {
     ) -> Self {
         let alone = alone.or((device.level == Level::Contract).then_some(Side::Rtl));
         let (with_model, unread) = (alone != Some(Side::Rtl), device.unread(alone != Some(Side::Rtl)));
+        let mut monitor = Monitor::new(die);
+        if device.level == Level::Contract {
+            monitor.assume_retimed();
+        }
         Self {
             die: die.clone(),
             device,
@@ -121,7 +125,7 @@ impl Lockstep {
             last_bias: BiasLines::default(),
             inputs: Inputs { rst_n: false, ..Inputs::idle() },
             last_inputs: Inputs::idle(),
-            monitor: Monitor::new(die),
+            monitor,
             last_pins: None,
             waves: None,
             skips: true,

@@ -42,6 +42,7 @@ impl Chooser<'_> {
                 let upset = self.dice.one_in(3).then(|| (self.moment(&operation), self.upset()));
                 Episode::Operate(operation, upset)
             }
+            15 if self.dice.one_in(2) => Episode::Registers(noise::interface(self.die, self.dice)),
             15 => Episode::Registers(noise::registers(self.die, self.dice)),
             16 => Episode::Illegal(illegal::sequence(self.die, &self.fresh_target(1, 1), self.dice)),
             17 => Episode::Fault(self.fault()),
@@ -121,7 +122,7 @@ impl Chooser<'_> {
         let (blocks, next) = &mut self.sets[self.dice.below(2) as usize];
         let mut page = (*next + self.dice.spread(0..=pages / 8)).next_multiple_of(alignment);
         if page + count > pages {
-            page = self.dice.pick(&[0, pages - count]);
+            page = self.dice.pick(&[0, (pages - count) / alignment * alignment]);
         }
         *next = page + count;
         let mut blocks: Vec<(u32, u32)> = (0..).zip(blocks.iter().copied()).collect();

@@ -2,17 +2,39 @@
 
 use super::dice::Dice;
 use crate::die::onfi::Opcode;
+use crate::die::onfi::feature::{self, DataInterface};
 use crate::profile::DieProfile;
 
+/// Selects a mode that the die offers, for the episodes that follow.
+pub fn interface(die: &DieProfile, dice: &mut Dice) -> String {
+    let byte = if die.nv_ddr2_modes() > 0 && !dice.one_in(4) {
+        DataInterface::NvDdr2.byte(dice.below(die.nv_ddr2_modes()) as u8)
+    } else {
+        let data = if die.interface.ddr && dice.one_in(2) {
+            DataInterface::VendorBursts
+        } else {
+            DataInterface::Sdr
+        };
+        data.byte(dice.within(0..=die.interface.timing_mode.into()) as u8)
+    };
+    set_and_get(feature::INTERFACE, byte, dice)
+}
+
+fn set_and_get(address: u8, byte: u8, dice: &mut Dice) -> String {
+    let [set, get] = [["ef", "d5; addr 00"], ["ee", "d4; addr 00"]].map(|forms| dice.pick(&forms));
+    format!(
+        "cmd {set}; addr {address:02x}; write {byte:02x} 00*3; wait; \
+         cmd {get}; addr {address:02x}; wait; read 4 = {byte:02x} 00*3"
+    )
+}
+
 pub fn registers(die: &DieProfile, dice: &mut Dice) -> String {
-    let mode = dice.within(0..=die.interface.timing_mode.into())
-        | u32::from(die.interface.ddr && dice.one_in(2)) << 4;
-    match dice.below(6) {
+    match dice.below(7) {
         0 => format!("cmd 90; addr {}; read 10", dice.pick(&["00", "20"])),
         1 => "cmd ed; addr 00; wait; read 34".into(),
-        2 => {
-            format!("cmd ef; addr 01; write {mode:02x} 00 00 00; wait; cmd ee; addr 01; wait; read 4; start")
-        }
+        2 => set_and_get(feature::READ_RETRY, dice.below(feature::RETRY_STEPS.into()) as u8, dice),
+        3 if die.nv_ddr2_modes() > 0 => set_and_get(feature::NV_DDR2, dice.below(256) as u8, dice),
+        3 | 4 => set_and_get(feature::DRIVE_STRENGTH, dice.below(4) as u8, dice),
         // The CRC in the last two bytes depends on every other.
         _ => format!(
             "cmd ec; addr 00; wait; cmd 05; column {}; cmd e0; read 12; cmd 05; column 254; cmd e0; read 3",
@@ -43,7 +65,7 @@ fn opcode(dice: &mut Dice) -> u32 {
 }
 
 fn byte(dice: &mut Dice) -> u32 {
-    let near = dice.pick(&[0x00, 0x01, 0x20]);
+    let near = dice.pick(&[0x00, 0x01, 0x02, 0x10, 0x20, 0x89]);
     [near, near ^ 1 << dice.below(8), dice.below(256)][dice.below(3) as usize]
 }
 
@@ -55,8 +77,9 @@ fn stray_line(dice: &mut Dice) -> String {
         3 => format!("cmd 05; column {}; cmd e0; read 3", dice.spread(0..=65_535)),
         4 => format!("cmd {}; addr {:02x}; wait; read 3", dice.pick(&["90", "ec", "ed", "ee"]), byte(dice)),
         5 => format!(
-            "cmd ef; addr {:02x}; write {:02x} r1*3",
-            dice.pick(&[1, 1, 1, 0, 3, 0x81]),
+            "cmd ef; addr {:02x}; write {:02x} {:02x} r1*2",
+            if dice.one_in(2) { 1 } else { byte(dice) },
+            dice.spread(0..=255),
             dice.spread(0..=255)
         ),
         6 => format!("cmd 78; addr r{}*3; read 1", dice.below(1000)),
@@ -64,7 +87,7 @@ fn stray_line(dice: &mut Dice) -> String {
             "cmd {}; sleep {}; cmd {}",
             dice.pick(&["b0", "b1", "ff"]),
             dice.spread(0..=200),
-            dice.pick(&["b0", "ff"])
+            dice.pick(&["b0", "ff", "fc", "fa; addr 00*3"])
         ),
         _ => format!("cmd {:02x}", opcode(dice)),
     }

@@ -41,7 +41,13 @@ pub fn overrides(dice: &mut Dice) -> Vec<String> {
     set("bits_per_cell", &bits);
     set("page_bytes", &(512 << dice.below(7)));
     set("spare_bytes", &(4 * dice.spread(1..=4096)));
-    set("subpages", &dice.pick(&[1, 2, 4, 4]));
+    let subpages = dice.pick(&[1, 2, 4, 4]);
+    set("subpages", &subpages);
+    set("features.partial_program", &(subpages > 1 && dice.one_in(4)));
+    set(
+        "unused_pages",
+        &if depth == 0 && dice.one_in(3) { dice.within(0..=(strings - 1) * bits) } else { 0 },
+    );
     set("partial_erase_depth", &depth);
     let hundredths = if layers == 1 || dice.one_in(3) { 100 } else { dice.within(100..=800) };
     set("layer_ratio", &format!("{:.2}", f64::from(hundredths) / 100.0));

@@ -239,7 +239,10 @@ impl Writer<'_> {
                 self.read_page(*at);
                 say!(self, "cmd b1; sleep {}; cmd b0; wait; cmd b1; wait", after.0 / 4);
             }
-            Upset::Reset => say!(self, "cmd ff; sleep {}; cmd b0; start", after.0 % 64),
+            Upset::Reset => {
+                let reset = ["ff", "fc", "fa; row 0/0/0"][(after.0 % 3) as usize];
+                say!(self, "cmd {reset}; sleep {}; cmd b0; start", after.0 % 64);
+            }
             Upset::ResetInPause { resumed, after } => {
                 say!(
                     self,

@@ -85,4 +85,6 @@ fn without_comment(line: &str) -> &str {
 }
 
 #[cfg(test)]
+mod replay;
+#[cfg(test)]
 mod tests;

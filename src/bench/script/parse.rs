@@ -11,7 +11,6 @@ use crate::base::port::Ports;
 use crate::base::quantity;
 use crate::base::units::{Cycles, Nanos};
 use crate::die::PartialBlock;
-use crate::die::array::Fault;
 use crate::die::onfi::{Opcode, PageAddress};
 use crate::die::protocol::Rule;
 use crate::die::signals::Outputs;
@@ -104,7 +103,7 @@ fn step(verb: &str, arguments: &[&str]) -> Result<Option<Step>> {
             let cycles = number::<std::num::NonZeroU32>(cycles, "count of cycles")?.get().into();
             Step::Pins(levels.iter().map(|word| pin(word)).collect::<Result<_>>()?, Cycles(cycles))
         }
-        ("fault", _, []) => return Ok(fault(plain)?.map(Step::Fault)),
+        ("fault", _, []) => return Ok(Some(Step::Fault(plain.join(" ").parse()?))),
         ("power-cycle", [], []) => Step::PowerCycle,
         ("violation", [name], []) => Step::Violation(rule(name)?),
         ("allow", ["all"], []) => Step::Allow(None),
@@ -197,27 +196,6 @@ fn pin(word: &str) -> Result<(&'static str, u8)> {
             Err(Error::input(format!("`{word}` gives no level")).mend(format!("write {name}=0 or {name}=1")))
         }
     }
-}
-
-fn fault(words: &[&str]) -> Result<Option<Fault>> {
-    let (kind, word, rest) = match words {
-        ["bit-line", plane, line] => {
-            return Ok(Some(Fault::BitLineStuck {
-                plane: number(plane, "plane")?,
-                line: number(line, "bit line")?,
-            }));
-        }
-        [kind, word, rest @ ..] if word.matches(['/', '+']).count() < 2 => (*kind, word, rest),
-        _ => return Ok(None),
-    };
-    let PageAddress { plane, block, .. } = place(word)?.page;
-    Ok(match (kind, rest) {
-        ("bad", []) => Some(Fault::FactoryBad { plane, block }),
-        ("program", []) => Some(Fault::ProgramStuck { plane, block }),
-        ("erase", []) => Some(Fault::EraseStuck { plane, block }),
-        ("wear", [erases]) => Some(Fault::Wear { plane, block, erases: number(erases, "count of erases")? }),
-        _ => None,
-    })
 }
 
 fn rule(name: &str) -> Result<Rule> {

@@ -6,7 +6,6 @@ use crate::base::port::Ports;
 use crate::base::units::{Cycles, Nanos};
 use crate::bench::dut::Level as Strictness;
 use crate::bench::{Cause, Checked, Host};
-use crate::die::array::Fault;
 use crate::die::onfi::{Opcode, PageAddress};
 use crate::die::protocol::{Rule, Violation};
 use crate::die::signals::Outputs;
@@ -43,26 +42,18 @@ pub struct Session {
 impl Step {
     /// Why the step cannot be put to this die's pins at all. An address that merely lies outside the die can.
     pub fn misfit(&self, die: &DieProfile) -> Option<String> {
-        let (plane, block) = match *self {
+        match *self {
             Self::Row(page)
             | Self::Erase(page, _)
             | Self::Page(Place { page, .. })
             | Self::Program(Place { page, .. }, _)
             | Self::ReadPage(Place { page, .. }, ..) => {
                 let fits = PageAddress::from_row(page.row(die), die) == page;
-                return (!fits).then(|| format!("this die's row cycles cannot name {page}"));
+                (!fits).then(|| format!("this die's row cycles cannot name {page}"))
             }
-            Self::Fault(Fault::BitLineStuck { plane, .. }) => (plane, 0),
-            Self::Fault(
-                Fault::FactoryBad { plane, block }
-                | Fault::ProgramStuck { plane, block }
-                | Fault::EraseStuck { plane, block }
-                | Fault::Wear { plane, block, .. },
-            ) => (plane, block),
-            _ => return None,
-        };
-        (plane >= die.planes || block >= die.blocks)
-            .then(|| format!("this die has no plane {plane} block {block}"))
+            Self::Fault(fault) => fault.misfit(die),
+            _ => None,
+        }
     }
 }
 

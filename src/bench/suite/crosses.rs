@@ -23,7 +23,8 @@ fn script(die: &str, parts: impl Iterator<Item = String>) -> String {
 }
 
 /// The commands that leave the decoder waiting for an address.
-const OPENERS: [&str; 11] = ["00", "05", "06", "80", "60", "78", "90", "ec", "ed", "ee", "ef"];
+const OPENERS: [&str; 14] =
+    ["00", "05", "06", "80", "60", "78", "90", "ec", "ed", "ee", "ef", "d4", "d5", "fa"];
 
 /// Each opcode in each state of the decoder, and while the die is busy, in the background, paused or protected.
 fn every_command() -> String {

@@ -78,7 +78,11 @@ impl Block {
     ) -> &mut Page {
         self.condition.program(page / die.pages_per_layer());
         let page = self.pages.entry(page).or_default();
-        page.condition.program(segments, now);
+        if die.features.partial_program {
+            page.condition.program_in_place(segments);
+        } else {
+            page.condition.program(segments, now);
+        }
         page
     }
 

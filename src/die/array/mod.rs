@@ -87,6 +87,28 @@ impl Array {
         block.pages.insert(at.page, block::Page { data, condition, unsettled: 0 });
     }
 
+    /// Replaces a page with no pulse. It then counts as programmed, unless every byte is `FFh`.
+    pub(crate) fn poke(&mut self, at: PageAddress, data: PageData) {
+        let block = self.planes[at.plane as usize].block_mut(&self.die, at.block);
+        let segments = data.segments_with_data(&self.die);
+        if segments == 0 {
+            block.pages.remove(&at.page);
+            return;
+        }
+        let mut condition = PageCondition::default();
+        condition.program_in_place(if self.die.subpages > 1 { segments } else { rules::ALL_SEGMENTS });
+        block.pages.insert(at.page, block::Page { data, condition, unsettled: 0 });
+    }
+
+    /// The pages that hold data or a bad block's mark.
+    pub(crate) fn written_pages(&self) -> std::collections::BTreeSet<PageAddress> {
+        let planes = (0..).zip(&self.planes);
+        let pages = planes.flat_map(|(plane, cells)| {
+            cells.written_pages(&self.die).map(move |(block, page)| PageAddress { plane, block, page })
+        });
+        pages.collect()
+    }
+
     /// What a read of the page would give at `now`.
     pub fn peek(&self, page: PageAddress, now: Nanos) -> PageData {
         let plane = self.planes.get(page.plane as usize);

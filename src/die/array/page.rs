@@ -41,6 +41,14 @@ impl PageData {
         self.chunks[index].1[(column % CHUNK) as usize] = byte;
     }
 
+    /// The segments that hold a byte other than `FFh`.
+    pub(super) fn segments_with_data(&self, die: &DieProfile) -> SegmentMask {
+        let bytes = self.chunks.iter().flat_map(|(first, bytes)| (*first..).zip(bytes));
+        bytes
+            .filter(|(_, byte)| **byte != 0xFF)
+            .fold(0, |mask, (column, _)| mask | 1 << segment_of(die, column))
+    }
+
     /// Clears each bit that is clear in `other`, in the columns that `within` accepts.
     pub(super) fn and(&mut self, other: &Self, within: impl Fn(u32) -> bool) {
         for (first, bytes) in &other.chunks {

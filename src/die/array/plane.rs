@@ -44,6 +44,15 @@ impl Plane {
         self.blocks.get(&block).map(|block| block.read(die, page, now)).unwrap_or_default()
     }
 
+    /// The block and the number of each page that holds data or a mark.
+    pub fn written_pages(&self, die: &DieProfile) -> impl Iterator<Item = (u32, u32)> {
+        let ends = [0, die.pages_per_block() - 1];
+        self.blocks.iter().flat_map(move |(&number, block)| {
+            let marked = ends.into_iter().filter(|_| block.marked_bad);
+            block.pages.keys().copied().chain(marked).map(move |page| (number, page))
+        })
+    }
+
     pub fn strobe(&mut self, lines: &LatchLines, level_select: u8) {
         let strobed = |planes: u8| planes >> self.index & 1 == 1;
         if strobed(lines.latch_store) {
@@ -67,18 +76,20 @@ impl Plane {
             return Sensed::default();
         }
         let block = u32::from(bias.block[self.index]);
-        let segments = (bias.segment_enable >> (SEGMENTS * self.index)) as SegmentMask & ALL_SEGMENTS;
         if bias.well_erase {
             self.pulse_erase(die, block, bias.gate_ground);
         }
         if bias.gate_program != 0 {
-            self.pulse_program(die, bias, segments, now);
+            self.pulse_program(die, bias, now);
         }
         match bias.sense {
             Sense::READ => self.sense_read(die, bias, now),
             Sense::PROGRAM => self.verify_program(die, bias),
             Sense::ORDER => {
                 let first = pages_under(die, bias, bias.gate_sense).first().copied().unwrap_or(0);
+                // An ordinary partial program may go back to its own page.
+                let (first, segments) =
+                    (first + u32::from(die.features.partial_program), self.segments(die, bias));
                 let pass = self.blocks.get(&block).is_none_or(|block| block.is_in_order(first, segments));
                 Sensed { pass, ..Sensed::default() }
             }
@@ -88,6 +99,16 @@ impl Plane {
             }
             _ => Sensed::default(),
         }
+    }
+
+    /// The segments that a program touches. In an ordinary partial program, padding of `FFh` touches none.
+    fn segments(&self, die: &DieProfile, bias: &BiasLines) -> SegmentMask {
+        let enabled = (bias.segment_enable >> (SEGMENTS * self.index)) as SegmentMask & ALL_SEGMENTS;
+        if !die.features.partial_program {
+            return enabled;
+        }
+        let levels = ones(bias.level_select, MAX_BITS as u32);
+        enabled & levels.fold(0, |mask, level| mask | self.targets[level as usize].segments_with_data(die))
     }
 
     fn pulse_erase(&mut self, die: &DieProfile, block: u32, layers: u128) {
@@ -105,12 +126,13 @@ impl Plane {
         }
     }
 
-    fn pulse_program(&mut self, die: &DieProfile, bias: &BiasLines, segments: SegmentMask, now: Nanos) {
+    fn pulse_program(&mut self, die: &DieProfile, bias: &BiasLines, now: Nanos) {
         self.abandon_erase();
         let (block, pages) = (u32::from(bias.block[self.index]), pages_under(die, bias, bias.gate_program));
         let going_on =
             self.program.take().filter(|program| (program.block, &program.pages) == (block, &pages));
         let mut program = going_on.unwrap_or_else(|| {
+            let segments = self.segments(die, bias);
             Program::start(die, (block, self.block_mut(die, block)), pages, segments, now)
         });
         program.pulse(std::array::from_fn(|word| bias.inhibit[self.index][word] | self.stuck_lines[word]));

@@ -100,6 +100,11 @@ impl PageCondition {
         self.programmed |= segments;
     }
 
+    /// Records an ordinary partial program, which harms nothing and lasts.
+    pub fn program_in_place(&mut self, segments: SegmentMask) {
+        self.programmed |= segments;
+    }
+
     /// The segments programmed since the erase.
     pub fn programmed(&self) -> SegmentMask {
         self.programmed

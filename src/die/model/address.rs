@@ -115,6 +115,10 @@ impl Page {
         Self { number: (layer * trims.strings() + string) * trims.levels() + level, layer, string, level }
     }
 
+    pub fn first(trims: &Trims) -> Option<Self> {
+        Self::numbered(0, trims)
+    }
+
     pub fn next(self, trims: &Trims) -> Option<Self> {
         Self::numbered(self.number + 1, trims)
     }

@@ -1,11 +1,13 @@
 //! The command decoder: what each command, address and data cycle does.
 
 use super::address::{Address, COLUMN_CYCLES, Cursor, FULL_CYCLES, ROW_CYCLES};
-use super::features::{FeatureWrite, Features, INTERFACE_ADDRESS};
+use super::data_out::Strobing;
+use super::features::{FeatureWrite, Features};
 use super::request::{Kind, Request};
 use super::trims::{Capability, Trims};
 use super::work::{ALL_PLANES, Work};
 use crate::die::onfi::Opcode;
+use crate::die::onfi::feature::DataInterface;
 use crate::die::signals::{BusEvent, DecoderState as State, Job, Outputs, Source};
 
 /// The commands that a blocked die answers by dropping its request.
@@ -22,7 +24,10 @@ const WRITE_COMMANDS: [Opcode; 9] = [
 ];
 
 pub(super) fn is_accepted(opcode: Opcode, die: &Outputs) -> bool {
-    let while_busy = matches!(opcode, Opcode::STATUS | Opcode::STATUS_PLANE | Opcode::SUSPEND);
+    let while_busy = matches!(
+        opcode,
+        Opcode::STATUS | Opcode::STATUS_PLANE | Opcode::SUSPEND | Opcode::SYNC_RESET | Opcode::LUN_RESET
+    );
     opcode == Opcode::RESET || (die.decoder_state != State::POWER_ON && (die.rb_n || while_busy))
 }
 
@@ -41,6 +46,8 @@ pub(super) struct CommandDecoder {
     read_plane: u8,
     feature_write: FeatureWrite,
     pub features: Features,
+    /// What the last get features found.
+    pub feature_read: u8,
     pub source: Source,
     pub cursor: Cursor,
     pub status_mode: bool,
@@ -80,6 +87,12 @@ impl CommandDecoder {
             Opcode::UNIQUE_ID => self.end_data_out(State::UNIQUE_ID_ADDRESS),
             Opcode::GET_FEATURES => self.end_data_out(State::GET_ADDRESS),
             Opcode::SET_FEATURES => self.end_data_out(State::SET_ADDRESS),
+            Opcode::LUN_GET_FEATURES => self.end_data_out(State::GET_LUN),
+            Opcode::LUN_SET_FEATURES => self.end_data_out(State::SET_LUN),
+            Opcode::LUN_RESET => {
+                self.request.drop_all();
+                self.end_data_out(State::RESET_ADDRESS)
+            }
             Opcode::READ => State::READ_ADDRESS,
             Opcode::READ_COLUMN => State::READ_COLUMN,
             Opcode::READ_PLANE => State::READ_PLANE,
@@ -100,10 +113,12 @@ impl CommandDecoder {
     /// The commands that no address follows. `B0h` goes straight to the sequencer.
     fn take_closing_command(&mut self, opcode: Opcode, suspended: bool, trims: &Trims) {
         match opcode {
-            Opcode::RESET => {
+            Opcode::RESET | Opcode::SYNC_RESET => {
                 self.request.drop_all();
-                (self.job, self.source, self.features) =
-                    (Some(Work::Reset), Source::NONE, Features::default());
+                (self.job, self.source) = (Some(Work::Reset), Source::NONE);
+                if opcode == Opcode::RESET {
+                    self.features.return_to_sdr();
+                }
             }
             Opcode::LEVEL_1 | Opcode::LEVEL_2 | Opcode::LEVEL_3 | Opcode::LEVEL_4 => {
                 self.request.prefix = Some(u32::from(opcode.0 - Opcode::LEVEL_1.0));
@@ -183,7 +198,9 @@ impl CommandDecoder {
             self.join(Kind::Read, trims);
             (self.request.cache_read(allowed), self.address.plane(trims))
         } else {
-            (self.request.continue_read(confirm, allowed, trims), self.read_plane)
+            let work = self.request.continue_read(confirm, allowed, trims);
+            // A read of one plane may have gone on into the next.
+            (work, work.and_then(|work| work.blocks().only_plane()).unwrap_or(self.read_plane))
         };
         self.begin_read(work, Cursor { column: 0, plane: self.read_plane }, next_plane);
     }
@@ -236,6 +253,13 @@ impl CommandDecoder {
                 self.select_register(byte);
                 State::IDLE
             }
+            (State::RESET_ADDRESS, ROW_CYCLES) => {
+                self.job = Some(Work::Reset);
+                State::IDLE
+            }
+            // The die is one LUN, whatever its number.
+            (State::GET_LUN, _) => State::GET_ADDRESS,
+            (State::SET_LUN, _) => State::SET_ADDRESS,
             (State::SET_ADDRESS, _) => {
                 self.feature_write = FeatureWrite::to(byte);
                 State::SET_DATA
@@ -252,8 +276,11 @@ impl CommandDecoder {
             (State::ID_ADDRESS, _) => (Source::ZERO, None),
             (State::PARAMETER_ADDRESS, 0x00) => (Source::PARAMETER, Some(Work::Parameter)),
             (State::UNIQUE_ID_ADDRESS, 0x00) => (Source::UNIQUE_ID, Some(Work::Register)),
-            (State::GET_ADDRESS, INTERFACE_ADDRESS) => (Source::FEATURES, Some(Work::Register)),
-            (State::GET_ADDRESS, _) => (Source::ZERO, Some(Work::Register)),
+            (State::GET_ADDRESS, _) => {
+                let found = self.features.get(address);
+                self.feature_read = found.unwrap_or(0);
+                (found.map_or(Source::ZERO, |_| Source::FEATURES), Some(Work::Register))
+            }
             _ => return,
         };
         (self.source, self.cursor.column, self.job) = (source, 0, work.or(self.job));
@@ -274,9 +301,17 @@ impl CommandDecoder {
         }
     }
 
-    /// Page data goes out on both edges of RE#.
-    pub fn in_burst(&self) -> bool {
-        self.features.ddr && self.source == Source::PAGE && !self.status_mode
+    /// How RE# moves the data that is on offer.
+    #[inline]
+    pub fn strobing(&self) -> Strobing {
+        let streams = |sources: &[Source]| !self.status_mode && sources.contains(&self.source);
+        match self.features.interface {
+            DataInterface::VendorBursts if streams(&[Source::PAGE]) => Strobing::Burst,
+            DataInterface::NvDdr2 => {
+                Strobing::Pairs { doubled: !streams(&[Source::PAGE, Source::PARAMETER, Source::UNIQUE_ID]) }
+            }
+            _ => Strobing::Single,
+        }
     }
 
     /// A bit for each plane that the status byte speaks for.
@@ -290,7 +325,8 @@ impl CommandDecoder {
         outputs.source = self.source;
         outputs.job = self.job.as_ref().map_or(Job::NONE, Work::code);
         outputs.timing_mode = self.features.timing_mode;
-        outputs.ddr = self.features.ddr;
+        outputs.ddr = self.features.interface == DataInterface::VendorBursts;
+        outputs.nv_ddr2 = self.features.interface == DataInterface::NvDdr2;
         self.drive_latch_lines(outputs, trims);
     }
 

@@ -1,32 +1,70 @@
-//! The feature register behind `EEh` and `EFh`.
+//! The feature registers behind `EEh` and `EFh`.
 
 use super::trims::{Capability, Trims};
 use crate::die::onfi::Trim;
+use crate::die::onfi::feature::{self, DataInterface};
 
-/// The only feature address.
-pub(super) const INTERFACE_ADDRESS: u8 = 0x01;
-const MODE_MASK: u8 = 0x0F;
-const DDR_BIT: u8 = 0x10;
-const FEATURE_BYTES: u8 = 4;
+const FEATURE_BYTES: usize = 4;
+/// 35 ohms, the third of ONFI's four.
+const NOMINAL_DRIVE: u8 = 2;
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Features {
+    pub interface: DataInterface,
     pub timing_mode: u8,
-    pub ddr: bool,
+    nv_ddr2_pads: u8,
+    drive_strength: u8,
+    read_retry: u8,
+}
+
+impl Default for Features {
+    fn default() -> Self {
+        let interface = DataInterface::Sdr;
+        Self { interface, timing_mode: 0, nv_ddr2_pads: 0, drive_strength: NOMINAL_DRIVE, read_retry: 0 }
+    }
 }
 
 impl Features {
-    /// What a feature's first byte asks for, if the die offers it.
-    fn offered(byte: u8, trims: &Trims) -> Option<Self> {
-        let asked = Self { timing_mode: byte & MODE_MASK, ddr: byte & DDR_BIT != 0 };
-        let offered = asked.byte() == byte
-            && u32::from(asked.timing_mode) <= trims.word(Trim::TIMING_MODE)
-            && (!asked.ddr || trims.has(Capability::Ddr));
-        offered.then_some(asked)
+    /// `FFh` leaves the other features as they are.
+    pub fn return_to_sdr(&mut self) {
+        (self.interface, self.timing_mode) = (DataInterface::Sdr, 0);
     }
 
-    pub fn byte(self) -> u8 {
-        self.timing_mode | if self.ddr { DDR_BIT } else { 0 }
+    /// The first byte of a feature that exists. The other three are 0.
+    pub fn get(self, address: u8) -> Option<u8> {
+        match address {
+            feature::INTERFACE => Some(self.interface.byte(self.timing_mode)),
+            feature::NV_DDR2 => Some(self.nv_ddr2_pads),
+            feature::DRIVE_STRENGTH => Some(self.drive_strength),
+            feature::READ_RETRY => Some(self.read_retry),
+            _ => None,
+        }
+    }
+
+    /// A value that the die does not offer changes nothing.
+    fn set(&mut self, address: u8, bytes: [u8; FEATURE_BYTES], trims: &Trims) {
+        match (address, bytes) {
+            (feature::INTERFACE, [byte, ..]) => {
+                let offered = DataInterface::named_by(byte).filter(|&asked| offers(asked, trims));
+                (self.interface, self.timing_mode) = offered.unwrap_or((self.interface, self.timing_mode));
+            }
+            // The second byte asks for warm-up cycles.
+            (feature::NV_DDR2, [pads, 0, ..]) if trims.word(Trim::NV_DDR2_MODES) > 0 => {
+                self.nv_ddr2_pads = pads
+            }
+            (feature::DRIVE_STRENGTH, [strength @ 0..4, ..]) => self.drive_strength = strength,
+            (feature::READ_RETRY, [step @ 0..feature::RETRY_STEPS, ..]) => self.read_retry = step,
+            _ => {}
+        }
+    }
+}
+
+fn offers((interface, mode): (DataInterface, u8), trims: &Trims) -> bool {
+    let sdr_mode = u32::from(mode) <= trims.word(Trim::TIMING_MODE);
+    match interface {
+        DataInterface::Sdr => sdr_mode,
+        DataInterface::VendorBursts => sdr_mode && trims.has(Capability::Ddr),
+        DataInterface::NvDdr2 => u32::from(mode) < trims.word(Trim::NV_DDR2_MODES),
     }
 }
 
@@ -34,8 +72,8 @@ impl Features {
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct FeatureWrite {
     address: u8,
-    first: u8,
-    taken: u8,
+    bytes: [u8; FEATURE_BYTES],
+    taken: usize,
 }
 
 impl FeatureWrite {
@@ -45,13 +83,11 @@ impl FeatureWrite {
 
     /// Takes a byte, and tells whether it was the last. The last applies the write.
     pub fn take(&mut self, byte: u8, features: &mut Features, trims: &Trims) -> bool {
-        if self.taken == 0 {
-            self.first = byte;
-        }
+        self.bytes[self.taken] = byte;
         self.taken += 1;
         let complete = self.taken == FEATURE_BYTES;
-        if complete && self.address == INTERFACE_ADDRESS {
-            *features = Features::offered(self.first, trims).unwrap_or(*features);
+        if complete {
+            features.set(self.address, self.bytes, trims);
         }
         complete
     }

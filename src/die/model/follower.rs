@@ -31,7 +31,7 @@ impl Follower {
         let Self { trims, front_end, decoder, idle_cycles, outputs } = self;
         if inputs.rst_n {
             decoder.step(outputs, trims);
-            front_end.sample(inputs, outputs.ddr);
+            front_end.sample(inputs, outputs);
         } else {
             (*front_end, *decoder) = Default::default();
         }

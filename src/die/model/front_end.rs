@@ -1,7 +1,7 @@
 //! The front end: turns edges at the pins into bus events.
 
 use crate::die::onfi::Opcode;
-use crate::die::signals::{BusEvent, Inputs, Outputs};
+use crate::die::signals::{BusEvent, DecoderState, Inputs, Outputs};
 
 /// The pins at one clock edge. Aligned so that two samples compare as one word.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -39,31 +39,43 @@ pub(super) struct FrontEnd {
     last: Sample,
     event: BusEvent,
     byte: u8,
+    /// DQS has risen since the bus turned to data, so its next fall is no preamble.
+    strobe_rose: bool,
 }
 
 impl Default for FrontEnd {
     fn default() -> Self {
         let last = Sample { ce_n: true, we_n: true, re_n: true, ..Sample::default() };
-        Self { last, event: BusEvent::NONE, byte: 0 }
+        Self { last, event: BusEvent::NONE, byte: 0, strobe_rose: false }
     }
 }
 
 impl FrontEnd {
+    /// `die` is the previous cycle's outputs.
     #[inline]
-    pub fn sample(&mut self, inputs: &Inputs, ddr: bool) {
+    pub fn sample(&mut self, inputs: &Inputs, die: &Outputs) {
         let (before, now) = (self.last, Sample::of(inputs));
+        let for_data = now.cycle() == Some(BusEvent::DATA);
+        let strobed = for_data && now.dqs != before.dqs;
+        let (carries_byte, readable) = if die.nv_ddr2 {
+            // A feature's byte comes twice, and only the first copy counts.
+            (now.dqs || (self.strobe_rose && die.decoder_state != DecoderState::SET_DATA), for_data)
+        } else {
+            (die.ddr, !now.ce_n)
+        };
         (self.event, self.byte) = if !before.we_n
             && now.we_n
-            && let Some(cycle) = before.cycle()
+            && let Some(cycle) = before.cycle().filter(|&cycle| !die.nv_ddr2 || cycle != BusEvent::DATA)
         {
             (cycle, before.dq)
-        } else if ddr && now.dqs != before.dqs && now.cycle() == Some(BusEvent::DATA) {
+        } else if strobed && carries_byte {
             (BusEvent::DATA, now.dq)
-        } else if now.re_n != before.re_n && !now.ce_n {
+        } else if now.re_n != before.re_n && readable {
             (if now.re_n { BusEvent::READ_RISE } else { BusEvent::READ_FALL }, self.byte)
         } else {
             (BusEvent::NONE, self.byte)
         };
+        self.strobe_rose = for_data && (self.strobe_rose || (strobed && now.dqs));
         self.last = now;
     }
 
@@ -73,9 +85,10 @@ impl FrontEnd {
         Sample::of(inputs) == self.last
     }
 
-    /// The host holds RE# and CE# low.
-    pub fn is_reading(&self) -> bool {
-        !self.last.re_n && !self.last.ce_n
+    /// The host has not ended its read: it holds RE# and CE# low, or in NV-DDR2 CE#, CLE and ALE.
+    #[inline]
+    pub fn is_reading(&self, nv_ddr2: bool) -> bool {
+        if nv_ddr2 { self.last.cycle() == Some(BusEvent::DATA) } else { !self.last.re_n && !self.last.ce_n }
     }
 
     pub fn writable(&self) -> bool {

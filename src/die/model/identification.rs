@@ -1,7 +1,8 @@
 //! What the die says of itself: its ID, its unique ID and its parameter page.
 
 use super::trims::{Capability, Trims};
-use crate::die::onfi::{COLUMN_SETUP_NS, Trim, parameter_crc};
+use crate::die::onfi::feature::RETRY_STEPS;
+use crate::die::onfi::{ADDRESS_TO_DATA_NS, COLUMN_SETUP_NS, Trim, parameter_crc};
 
 pub(super) const SIGNATURE: &[u8] = b"ONFI";
 const MAKER: u8 = 0x57;
@@ -25,46 +26,55 @@ pub(super) fn unique_id(trims: &Trims) -> [u8; 32] {
     std::array::from_fn(|at| if at < id.len() { id[at] } else { !id[at - id.len()] })
 }
 
-pub(super) fn parameter_byte(column: u16, trims: &Trims) -> u8 {
-    let (at, page) = (usize::from(column) % PAGE_BYTES, parameters(trims));
-    page.get(at).copied().unwrap_or_else(|| parameter_crc(&page).to_le_bytes()[at - CRC_AT])
-}
-
-/// The parameter page, less its CRC.
-fn parameters(trims: &Trims) -> [u8; CRC_AT] {
-    let mut page = [0; CRC_AT];
+pub(super) fn parameter_page(trims: &Trims) -> [u8; PAGE_BYTES] {
+    let mut page = [0; PAGE_BYTES];
     page[..4].copy_from_slice(SIGNATURE);
     page[32..44].copy_from_slice(b"WORDLINE    ");
     page[44..64].copy_from_slice(b"3D NAND DIE         ");
     for (at, size, value) in abilities(trims).into_iter().chain(organisation(trims)).chain(timing(trims)) {
         page[at..at + size].copy_from_slice(&value.to_le_bytes()[..size]);
     }
+    let crc = parameter_crc(&page[..CRC_AT]);
+    page[CRC_AT..].copy_from_slice(&crc.to_le_bytes());
     page
 }
 
-fn abilities(trims: &Trims) -> [Field; 8] {
+fn abilities(trims: &Trims) -> [Field; 13] {
     let with = |capability, bits: u32| if trims.has(capability) { bits } else { 0 };
     let with_planes = |bits: u32| if trims.plane_bits() > 0 { bits } else { 0 };
+    let nv_ddr2 = if trims.word(Trim::NV_DDR2_MODES) > 0 { 0x400 } else { 0 };
     [
-        (4, 1, 0x1E), // revisions 1.0 to 2.2
-        (6, 1, with(Capability::AnyPageOrder, 0x04) | with_planes(0x48) | with(Capability::Ddr, 0x20)),
-        (8, 1, 0x6C | with(Capability::Cache, 0x03) | with(Capability::Copyback, 0x10)),
+        (4, 2, 0x1FE), // revisions 1.0 to 3.2
+        (6, 2, with(Capability::AnyPageOrder, 0x04) | with_planes(0x48) | nv_ddr2),
+        (8, 2, 0x126C | with(Capability::Cache, 0x03) | with(Capability::Copyback, 0x10)),
         (14, 1, 3), // copies of this page
         (64, 1, MAKER.into()),
         (114, 1, with_planes(0x02 | with(Capability::Cache, 0x0C))),
-        (164, 1, 1), // revision of the vendor's bytes
-        (169, 1, with(Capability::FullSequence, 0x01) | with(Capability::Suspend, 0x02)),
+        (151, 1, 0x07), // all four drive strengths
+        (152, 2, with_planes(trims.word(Trim::MAX_READ_US))),
+        (154, 2, ADDRESS_TO_DATA_NS),
+        (164, 1, 2), // revision of the vendor's bytes
+        (
+            169,
+            1,
+            with(Capability::FullSequence, 0x01)
+                | with(Capability::Suspend, 0x02)
+                | with(Capability::Ddr, 0x04),
+        ),
+        (170, 1, if trims.has(Capability::PartialProgram) { 1 } else { 1 << trims.subpage_bits() }), // ESP's subpages
+        (171, 1, RETRY_STEPS.into()),
     ]
 }
 
 fn organisation(trims: &Trims) -> [Field; 18] {
     let (data, spare) = (trims.data_bytes(), trims.word(Trim::SPARE_BYTES));
     let blocks = trims.word(Trim::BLOCKS) << trims.plane_bits();
+    let part_bits = if trims.has(Capability::PartialProgram) { trims.subpage_bits() } else { 0 };
     [
         (80, 4, data),
         (84, 2, spare),
-        (86, 4, data >> trims.subpage_bits()),
-        (90, 2, spare >> trims.subpage_bits()),
+        (86, 4, data >> part_bits),
+        (90, 2, spare >> part_bits),
         (92, 4, trims.pages_per_block()),
         (96, 4, blocks),
         (100, 1, 1),    // logical units
@@ -73,7 +83,7 @@ fn organisation(trims: &Trims) -> [Field; 18] {
         (103, 2, blocks / 32), // most bad blocks
         (105, 2, trims.word(Trim::ENDURANCE)),
         (107, 1, 1), // blocks guaranteed good
-        (110, 1, 1 << trims.subpage_bits()),
+        (110, 1, 1 << part_bits),
         (112, 1, 8), // bits that the ECC must correct
         (113, 1, trims.plane_bits()),
         (166, 1, trims.layers()),
@@ -82,8 +92,9 @@ fn organisation(trims: &Trims) -> [Field; 18] {
     ]
 }
 
-fn timing(trims: &Trims) -> [Field; 8] {
+fn timing(trims: &Trims) -> [Field; 9] {
     let modes = !u32::MAX.unbounded_shl(trims.word(Trim::TIMING_MODE) + 1);
+    let nv_ddr2_modes = !u32::MAX.unbounded_shl(trims.word(Trim::NV_DDR2_MODES));
     [
         (128, 1, 5), // pin capacitance in pF
         (129, 1, modes),
@@ -92,6 +103,7 @@ fn timing(trims: &Trims) -> [Field; 8] {
         (135, 2, trims.word(Trim::MAX_ERASE_US)),
         (137, 2, trims.word(Trim::MAX_READ_US)),
         (139, 1, COLUMN_SETUP_NS),
-        (141, 1, trims.has(Capability::Ddr).into()),
+        (142, 1, nv_ddr2_modes),
+        (162, 1, nv_ddr2_modes >> 8),
     ]
 }

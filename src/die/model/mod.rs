@@ -32,7 +32,7 @@ mod trims;
 mod work;
 
 use command::CommandDecoder;
-use data_out::DataOut;
+use data_out::{Ask, DataOut};
 pub(crate) use follower::Follower;
 use front_end::FrontEnd;
 use sbpi::PageBuffer;
@@ -40,7 +40,8 @@ use sequencer::{Conditions, Sequencer};
 use trims::Trims;
 
 use crate::die::onfi::Opcode;
-use crate::die::signals::{ArrayResponse, BusEvent, DecoderState, Inputs, Outputs, Phase};
+use crate::die::signals::{ArrayResponse, BusEvent, DecoderState, Inputs, Outputs, Phase, Source};
+use crate::profile::DieProfile;
 
 /// One NAND die, less its cells. It learns its geometry and phase lengths through the trim port.
 #[derive(Clone, Debug)]
@@ -76,6 +77,11 @@ impl Die {
         die.drive_bias();
         die.drive_control();
         die
+    }
+
+    /// A die that has been powered on and given this profile's trim. It wants a reset.
+    pub(crate) fn trimmed(die: &DieProfile) -> Self {
+        Self { trims: Trims::of(die), ..Self::new() }
     }
 
     /// The values after the last clock edge.
@@ -132,10 +138,10 @@ impl Die {
         if outputs.bus_event == BusEvent::DATA {
             decoder.take_data(outputs.latches.bus_byte, trims);
         }
-        front_end.sample(inputs, outputs.ddr);
+        front_end.sample(inputs, outputs);
         front_end.drive(outputs);
         decoder.drive_latch_lines(outputs, trims);
-        data_out.drive(outputs, decoder.in_burst());
+        data_out.drive(outputs, decoder.strobing());
         outputs.timer = sequencer.timer.left();
         outputs.quiet = outputs.bus_event == BusEvent::NONE && !outputs.dq_oe;
     }
@@ -145,7 +151,7 @@ impl Die {
         self.put_out_data(array);
         let moved = self.step_array_side(inputs.skip, array);
         self.decoder.step(&self.outputs, &self.trims);
-        self.front_end.sample(inputs, self.outputs.ddr);
+        self.front_end.sample(inputs, &self.outputs);
         if inputs.trim_write && self.outputs.decoder_state == DecoderState::POWER_ON {
             self.trims.write(inputs.trim_address, inputs.trim_data);
         }
@@ -157,19 +163,59 @@ impl Die {
 
     #[inline]
     fn put_out_data(&mut self, array: &ArrayResponse) {
-        let (before, burst) = (&self.outputs, self.decoder.in_burst());
-        let asked = data_out::is_asked_for(before.bus_event, burst);
-        if asked && self.decoder.status_mode {
-            self.data_out.put(before.status, burst, &self.trims);
-        } else if asked
-            && before.rb_n
-            && let Some(byte) = data_out::source_byte(&self.decoder, &self.buffer, array, &self.trims)
-        {
-            self.data_out.put(byte, burst, &self.trims);
-            self.decoder.cursor.advance();
-        } else if burst || !self.front_end.is_reading() {
-            self.data_out.let_go();
-        }
+        let (before, strobing) = (&self.outputs, self.decoder.strobing());
+        let status_mode = self.decoder.status_mode;
+        let has_data = status_mode || (before.rb_n && self.decoder.source != Source::NONE);
+        let Some(ask) = self.data_out.ask(before.bus_event, strobing).filter(|_| has_data) else {
+            if !self.is_held() {
+                self.data_out.let_go();
+            }
+            return;
+        };
+        let byte = match ask {
+            Ask::StrobeOnly => None,
+            Ask::NextByte if status_mode => Some(before.status),
+            Ask::NextByte => {
+                let byte = data_out::source_byte(&self.decoder, &self.buffer, array, &self.trims);
+                self.decoder.cursor.advance();
+                Some(byte)
+            }
+        };
+        self.data_out.put(byte, before.bus_event, strobing, &self.trims);
+    }
+
+    /// The host keeps DQ as it is.
+    #[inline]
+    fn is_held(&self) -> bool {
+        self.data_out.is_held(self.decoder.strobing(), self.front_end.is_reading(self.outputs.nv_ddr2))
+    }
+
+    /// As `quiet`, but DQ may be driven, if the host holds it so.
+    #[inline]
+    pub(crate) fn is_steady(&self) -> bool {
+        let now = &self.outputs;
+        now.quiet
+            || (now.bus_event == BusEvent::NONE
+                && self.is_held()
+                && self.sequencer.is_waiting(self.decoder.job.as_ref(), now.writable))
+    }
+
+    /// Changes with each edge of RE# that the die answers.
+    #[inline]
+    pub(crate) fn answers(&self) -> u8 {
+        self.data_out.answers
+    }
+
+    /// The parameter page, with its CRC.
+    pub(crate) fn parameter_page(&self) -> [u8; 256] {
+        identification::parameter_page(&self.trims)
+    }
+
+    /// The column of the parameter page that went out last, while that is what the host reads.
+    #[inline]
+    pub(crate) fn parameter_column(&self) -> Option<u16> {
+        let reading = self.decoder.source == Source::PARAMETER && !self.decoder.status_mode;
+        self.decoder.cursor.column.checked_sub(1).filter(|_| reading)
     }
 
     /// Steps the page buffer and the sequencer, and tells whether the bias may have changed. A latch that
@@ -216,7 +262,7 @@ impl Die {
         front_end.drive(outputs);
         sequencer.drive(outputs, decoder.job.is_some());
         decoder.drive(outputs, &self.trims);
-        data_out.drive(outputs, decoder.in_burst());
+        data_out.drive(outputs, decoder.strobing());
         outputs.status = sequencer.failures.status(outputs, decoder.status_planes()).into();
         outputs.quiet = outputs.bus_event == BusEvent::NONE
             && !outputs.dq_oe

@@ -3,7 +3,7 @@
 use super::address::{Address, Page, PartialBlock};
 use super::trims::{Capability, Trims};
 use super::work::{Blocks, Work};
-use crate::die::onfi::Opcode;
+use crate::die::onfi::{Opcode, Trim};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -145,7 +145,7 @@ impl Request {
         let blocks = std::mem::take(&mut self.queued);
         self.stored = page.map_or(Stored::Refused, |page| Stored::UpTo(blocks, page));
         self.spoiled = page.is_none();
-        (self.chain, self.abandoned, self.prefix) = (None, false, None);
+        (self.chain, self.abandoned, self.prefix, self.readable) = (None, false, None, None);
         page.map_or(Work::Refuse, |page| Work::Store(blocks, page))
     }
 
@@ -199,8 +199,11 @@ impl Request {
         let request = std::mem::take(self);
         let legal = allowed && !request.is_chained() && !request.has_stored();
         let (blocks, page) = request.readable.filter(|_| legal)?;
-        Some(match page.next(trims) {
-            Some(next) if confirm == Opcode::READ_CACHE => self.read_ahead(blocks, next),
+        let next_blocks = || blocks.following(1 << trims.plane_bits(), trims.word(Trim::BLOCKS));
+        let next =
+            page.next(trims).map(|page| (blocks, page)).or_else(|| next_blocks().zip(Page::first(trims)));
+        Some(match next {
+            Some((blocks, page)) if confirm == Opcode::READ_CACHE => self.read_ahead(blocks, page),
             _ => Work::CacheEnd,
         })
     }

@@ -110,7 +110,7 @@ fn identifies_itself() {
     assert_eq!(bench.send("c90 a00").read(9), [0x57, 0x4C, 3, 4, 8, 2, 0, 0, 0x57]);
     assert_eq!(lengths(&bench.send("cEC a00").wait()), [254]);
     let page = bench.read(256);
-    assert_eq!(page[..9], *b"ONFI\x1E\0\x6C\0\x7F");
+    assert_eq!(page[..9], *b"ONFI\xFE\x01\x4C\x04\x7F");
     assert_eq!(page[92..103], [48, 0, 0, 0, 64, 0, 0, 0, 1, 0x23, 3]);
     assert_eq!(page[254..], parameter_crc(&page[..254]).to_le_bytes());
 }
@@ -118,7 +118,7 @@ fn identifies_itself() {
 #[test]
 fn takes_only_features_that_it_offers() {
     let mut bench = Bench::tiny();
-    for (asked, kept) in [("15", 0x15), ("06", 0x15), ("21", 0x15), ("02", 0x02)] {
+    for (asked, kept) in [("15", 0x15), ("06", 0x15), ("25", 0x15), ("31", 0x15), ("02", 0x02)] {
         bench.send(&format!("cEF a01 d{asked}000000")).wait();
         bench.send("cEE a01").wait();
         assert_eq!(bench.read(2), [kept, 0], "{asked}");
@@ -229,9 +229,9 @@ fn cache_program_reports_the_earlier_failure_in_failc() {
 }
 
 #[test]
-fn cache_read_stops_at_the_blocks_last_page() {
+fn cache_read_stops_at_the_dies_last_page() {
     let mut bench = Bench::tiny();
-    bench.send("c00 a0000 a2E0000 c30").wait();
+    bench.send("c00 a0000 aEE0F00 c30").wait();
     assert_eq!(lengths(&bench.send("c31").wait()), [20, 40]);
     assert_eq!(lengths(&bench.send("c31").wait()[1..]), [140, 30, 20]);
     assert_eq!(bench.status(), READY);

@@ -16,6 +16,7 @@ pub(super) enum Capability {
     Suspend,
     AnyPageOrder,
     Ddr,
+    PartialProgram,
 }
 
 /// Sizes are capped at the elaborated die's, so that a wrong word cannot index outside the model.
@@ -67,7 +68,7 @@ impl Trims {
     }
 
     pub fn pages_per_block(&self) -> u32 {
-        self.layers() * self.strings() * self.levels()
+        self.word(Trim::PAGES).min(self.layers() * self.strings() * self.levels())
     }
 
     pub fn page_bits(&self) -> u32 {

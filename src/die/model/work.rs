@@ -29,6 +29,23 @@ impl Blocks {
         (self.planes >> plane & 1 == 1).then(|| self.numbers[usize::from(plane)])
     }
 
+    pub fn only_plane(&self) -> Option<u8> {
+        self.planes.is_power_of_two().then(|| self.planes.ilog2() as u8)
+    }
+
+    /// Where a sequential read goes after these blocks, unless the die ends there. One block is followed by
+    /// the next in the order of rows, and several by the next of each plane.
+    pub fn following(&self, planes: u8, blocks: u32) -> Option<Self> {
+        let mut next = Self::default();
+        for plane in each_plane(self.planes) {
+            let stride = if self.only_plane().is_some() { 1 } else { u32::from(planes) };
+            let number = u32::from(self.numbers[plane]) * u32::from(planes) + plane as u32 + stride;
+            let block = Some(number / u32::from(planes)).filter(|&block| block < blocks)?;
+            next.insert((number % u32::from(planes)) as u8, block as u16);
+        }
+        Some(next)
+    }
+
     pub fn insert(&mut self, plane: u8, block: u16) {
         self.planes |= 1 << plane;
         self.numbers[usize::from(plane)] = block;

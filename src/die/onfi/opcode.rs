@@ -31,11 +31,15 @@ coded! {
         RESUME = 0xB1,
         ERASE_CONFIRM = 0xD0,
         ERASE_QUEUE = 0xD1,
+        LUN_GET_FEATURES = 0xD4,
+        LUN_SET_FEATURES = 0xD5,
         COLUMN_CONFIRM = 0xE0,
         PARAMETER_PAGE = 0xEC,
         UNIQUE_ID = 0xED,
         GET_FEATURES = 0xEE,
         SET_FEATURES = 0xEF,
+        LUN_RESET = 0xFA,
+        SYNC_RESET = 0xFC,
         RESET = 0xFF,
     }
 }

@@ -47,9 +47,11 @@ coded! {
         RESET = 36,
         RESET_PROGRAM = 37,
         RESET_ERASE = 38,
+        NV_DDR2_MODES = 39,
         READ_SENSE = 40,
         PROGRAM_VERIFY = 44,
         ERASE_PULSE = 48,
+        PAGES = 56,
     }
 }
 
@@ -65,13 +67,14 @@ pub fn trim_words(die: &DieProfile) -> Vec<(Trim, u32)> {
     let crc = crc::Crc::<u32>::new(&crc::CRC_24_OPENPGP);
     let bytes: Vec<u8> = words.iter().flat_map(|(_, word)| word.to_le_bytes()).collect();
     words.push((Trim::SERIAL, crc.checksum(&bytes)));
+    words.extend([(Trim::NV_DDR2_MODES, die.nv_ddr2_modes()), (Trim::PAGES, die.pages_per_block())]);
     words
 }
 
 fn settings(die: &DieProfile) -> Vec<(Trim, u32)> {
     let f = die.features;
-    let features = [f.fsp, f.cache, f.copyback, f.suspend, f.any_page_order, die.interface.ddr];
-    let slope = (die.layer_ratio - 1.0) * 65536.0 / f64::from((die.layers - 1).max(1));
+    let features =
+        [f.fsp, f.cache, f.copyback, f.suspend, f.any_page_order, die.interface.ddr, f.partial_program];
     vec![
         (Trim::LAYERS, die.layers),
         (Trim::STRINGS, die.strings),
@@ -86,11 +89,15 @@ fn settings(die: &DieProfile) -> Vec<(Trim, u32)> {
         (Trim::FEATURES, features.iter().rev().fold(0, |word, &on| word << 1 | u32::from(on))),
         (Trim::TIMING_MODE, die.interface.timing_mode.into()),
         (Trim::OUTPUT_HOLD, die.cycles(OUTPUT_HOLD).0 as u32),
-        (Trim::LAYER_SLOPE, slope.round() as u32),
+        (Trim::LAYER_SLOPE, layer_slope(die)),
         (Trim::PROGRAM_LOOP_LIMIT, die.phases.program_loop_limit),
         (Trim::ERASE_LOOP_LIMIT, die.phases.erase_loop_limit),
         (Trim::ENDURANCE, onfi_endurance(die.endurance)),
     ]
+}
+
+fn layer_slope(die: &DieProfile) -> u32 {
+    ((die.layer_ratio - 1.0) * 65536.0 / f64::from((die.layers - 1).max(1))).round() as u32
 }
 
 /// A value in the low byte and a power of ten in the high one, rounded down.
@@ -136,7 +143,7 @@ fn phase_lengths(die: &DieProfile) -> impl Iterator<Item = (Trim, u32)> {
 }
 
 /// The parameter page's maxima: the slowest layer and level, run to the loop limit.
-fn worst_times(die: &DieProfile) -> [(Trim, u32); 3] {
+pub(crate) fn worst_times(die: &DieProfile) -> [(Trim, u32); 3] {
     let p = &die.phases;
     let longest = |list: &[u32]| list.iter().copied().max().unwrap_or(0);
     // Each phase may round up by a cycle.
@@ -148,9 +155,11 @@ fn worst_times(die: &DieProfile) -> [(Trim, u32); 3] {
     let program = sum(&[p.transfer_ns, p.program_check_ns]) + ispp * f64::from(p.program_loop_limit);
     let erase = sum(&[p.erase_setup_ns, longest(&p.erase_pulse_ns), p.erase_discharge_ns, p.erase_verify_ns]);
     let read = sum(&[p.read_setup_ns, longest(&p.read_sense_ns), p.read_recover_ns, p.transfer_ns]);
+    // The slope may have been rounded up. Each job takes a cycle to start, and a read two more to decode.
+    let ratio = die.layer_ratio.max(1.0 + f64::from(layer_slope(die) * (die.layers - 1)) / 65536.0);
     [
-        (Trim::MAX_PROGRAM_US, micros(program * die.layer_ratio)),
-        (Trim::MAX_ERASE_US, micros(erase * f64::from(p.erase_loop_limit))),
-        (Trim::MAX_READ_US, micros(read * die.layer_ratio)),
+        (Trim::MAX_PROGRAM_US, micros(program * ratio + sum(&[0]))),
+        (Trim::MAX_ERASE_US, micros(erase * f64::from(p.erase_loop_limit) + sum(&[0]))),
+        (Trim::MAX_READ_US, micros(read * ratio + sum(&[0; 3]))),
     ]
 }

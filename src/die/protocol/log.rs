@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::violation::nanoseconds;
-use super::{Operation, Rule, Transaction, Violation};
+use super::{Operation, Rule, Transaction, Violation, ViolationKind};
 
 /// How many of each are kept for a caller that does not take them.
 const CAPACITY: usize = 1024;
@@ -18,6 +18,8 @@ pub(super) struct Log {
     violations: Vec<Violation>,
     /// Where the current transaction's violations start.
     first_current_violation: usize,
+    /// How many of the violations [`Self::take_new_violations`] has given.
+    given: usize,
 }
 
 /// A transaction that R/B# is low for. Later ones queue behind it, so that the list stays in order.
@@ -93,6 +95,7 @@ impl Log {
     }
 
     /// How many transactions can change no more. The last status poll may yet be repeated.
+    #[inline]
     pub fn settled(&self) -> usize {
         let polling = |last: &Transaction| last.operation == Operation::Status;
         let open_poll = self.current.as_ref().is_some_and(polling) && self.closed.back().is_some_and(polling);
@@ -117,6 +120,23 @@ impl Log {
     /// The violations of closed transactions, whose counts are final.
     pub fn take_settled_violations(&mut self) -> Vec<Violation> {
         self.violations.drain(..std::mem::take(&mut self.first_current_violation)).collect()
+    }
+
+    /// Each violation as soon as it happens, but a rule only once in a transaction.
+    #[inline]
+    pub fn take_new_violations(&mut self) -> Vec<Violation> {
+        if !self.has_new_violations() {
+            return Vec::new();
+        }
+        let new = self.violations[self.given..].to_vec();
+        self.take_settled_violations();
+        self.given = self.violations.len();
+        new
+    }
+
+    #[inline]
+    pub fn has_new_violations(&self) -> bool {
+        self.violations.len() > self.given
     }
 
     /// Whether either kind of record has a backlog worth taking.
@@ -148,7 +168,12 @@ impl Log {
         self.record(rule, now, Some((limit_ps, seen_ps)), || {
             let bound = if seen_ps < limit_ps { "minimum" } else { "maximum" };
             let (seen, limit) = (nanoseconds(seen_ps), nanoseconds(limit_ps));
-            format!("{} was {seen}; the {bound} is {limit}", rule.meaning())
+            let what = if is_hasty(rule, limit_ps, seen_ps) {
+                "the wait from a confirm to the next cycle"
+            } else {
+                rule.meaning()
+            };
+            format!("{what} was {seen}; the {bound} is {limit}")
         });
     }
 
@@ -167,7 +192,13 @@ impl Log {
             return;
         }
         let (limit_ps, seen_ps) = times.unzip();
-        let (kind, message) = (rule.kind(), message());
+        let by_host = times.is_some_and(|(limit_ps, seen_ps)| is_hasty(rule, limit_ps, seen_ps));
+        let (kind, message) = (if by_host { ViolationKind::Timing } else { rule.kind() }, message());
         self.violations.push(Violation { time_ps: now, kind, rule, limit_ps, seen_ps, count: 1, message });
     }
+}
+
+/// tWB binds both sides: the die must be busy by then, and the host must not act before.
+fn is_hasty(rule: Rule, limit_ps: u64, seen_ps: u64) -> bool {
+    rule == Rule::Wb && seen_ps < limit_ps
 }

@@ -2,10 +2,12 @@
 //!
 //! `docs/protocol.md` lists the rules.
 
+mod busy;
 mod data_out;
 mod limits;
 mod log;
 mod monitor;
+mod part;
 mod pins;
 mod request;
 mod sequence;
@@ -13,9 +15,10 @@ mod transaction;
 mod violation;
 
 pub use monitor::Monitor;
+pub use part::Part;
 pub use pins::Pins;
 pub use transaction::{Operation, Transaction};
-pub use violation::{Rule, Violation};
+pub use violation::{Rule, Violation, ViolationKind};
 
 #[cfg(test)]
 mod tests;

@@ -46,6 +46,12 @@ impl Pins {
         dqs_out: None,
     };
 
+    /// The die is selected, and the bus is for neither a command nor an address.
+    #[inline]
+    pub fn is_for_data(&self) -> bool {
+        !(self.ce_n || self.cle || self.ale)
+    }
+
     /// The pins among a die's ports.
     #[inline]
     pub fn of(inputs: &Inputs, outputs: &Outputs) -> Self {

@@ -58,12 +58,12 @@ impl Operation {
     /// What a sequence that starts with `opcode` is, until a later cycle says more.
     pub(super) fn opened_by(opcode: Opcode) -> Self {
         match opcode {
-            Opcode::RESET => Self::Reset,
+            Opcode::RESET | Opcode::SYNC_RESET | Opcode::LUN_RESET => Self::Reset,
             Opcode::READ_ID => Self::ReadId,
             Opcode::PARAMETER_PAGE => Self::ParameterPage,
             Opcode::UNIQUE_ID => Self::UniqueId,
-            Opcode::GET_FEATURES => Self::GetFeatures,
-            Opcode::SET_FEATURES => Self::SetFeatures,
+            Opcode::GET_FEATURES | Opcode::LUN_GET_FEATURES => Self::GetFeatures,
+            Opcode::SET_FEATURES | Opcode::LUN_SET_FEATURES => Self::SetFeatures,
             Opcode::STATUS | Opcode::STATUS_PLANE => Self::Status,
             Opcode::READ => Self::Read,
             Opcode::READ_CACHE | Opcode::READ_CACHE_END => Self::CacheRead,
@@ -93,6 +93,8 @@ pub struct Transaction {
     pub commands: Vec<u8>,
     /// Its first 16 address cycles.
     pub address: Vec<u8>,
+    /// The LUN that it names, on a part with several.
+    pub lun: Option<u32>,
     /// The plane that its row names.
     pub plane: Option<u32>,
     /// The block, within the plane.
@@ -125,6 +127,7 @@ impl Transaction {
             operation,
             commands: Vec::new(),
             address: Vec::new(),
+            lun: None,
             plane: None,
             block: None,
             page: None,
@@ -182,13 +185,17 @@ impl Transaction {
 
     fn write_place(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let fields = [
+            ("LUN", self.lun),
             ("plane", self.plane),
             ("block", self.block),
             ("page", self.page),
             ("partial block", self.partial_block.map(u32::from)),
             ("column", self.column),
         ];
-        if !self.address.is_empty() && fields.iter().all(|(_, value)| value.is_none()) {
+        if !self.address.is_empty()
+            && self.block.is_none()
+            && (self.column.is_none() || self.address.len() > 2)
+        {
             f.write_str(" address")?;
             self.address.iter().try_for_each(|byte| write!(f, " {byte:02x}"))?;
         }

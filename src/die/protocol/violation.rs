@@ -73,6 +73,18 @@ rules! {
         Rhw = "tRHW", "RE# high to WE# low";
         Rr = "tRR", "R/B# high to RE# low";
         Ww = "tWW", "change of WP# to a command's WE# low";
+        Clr = "tCLR", "CLE low to RE# low";
+        Ar = "tAR", "ALE low to RE# low";
+        Cr = "tCR", "CE# low to RE# low";
+        Ceh = "tCEH", "CE# high time";
+        Ir = "tIR", "the host's release of DQ to RE# low";
+        Wpre = "tWPRE", "write preamble";
+        Wpst = "tWPST", "write postamble";
+        Wpsth = "tWPSTH", "DQS hold after the write postamble";
+        Rpre = "tRPRE", "read preamble";
+        Rpst = "tRPST", "read postamble";
+        Rpsth = "tRPSTH", "RE# hold after the read postamble";
+        Dsc = "tDSC", "DQS cycle";
         Dqsh = "tDQSH", "DQS high time";
         Dqsl = "tDQSL", "DQS low time";
     }
@@ -82,6 +94,15 @@ rules! {
         Rhoh = "tRHOH", "output hold after RE# high";
         Rhz = "tRHZ", "RE# high to DQ released";
         Dqsre = "tDQSRE", "RE# edge to DQS edge";
+        Cea = "tCEA", "CE# low to valid data";
+        Coh = "tCOH", "output hold after CE# high";
+        Chz = "tCHZ", "CE# high to DQ released";
+        Rloh = "tRLOH", "output hold after RE# low";
+        Feat = "tFEAT", "the busy time of a get or set features";
+        Itc = "tITC", "the busy time of a change of timing mode (tITC, which equals tFEAT)";
+        Rst = "tRST", "the busy time of a reset";
+        BusyLimit = "busy_limit", "the busy time, which the parameter page bounds,";
+        NeverBusy = "never_busy", "R/B# falls after a confirm.";
     }
     Sequence {
         ResetFirst = "reset_first", "The first command after power-on is FFh.";
@@ -92,12 +113,13 @@ rules! {
         StrayData = "stray_data", "Data follows a command that takes some.";
     }
     Busy {
-        CommandWhileBusy = "command_while_busy", "A busy die takes only 70h, 78h, B0h and FFh.";
+        CommandWhileBusy = "command_while_busy", "A busy die takes only status, suspend and resets.";
         ReadWhileBusy = "read_while_busy", "A busy die puts out only its status.";
     }
     Level {
         CleAndAle = "cle_and_ale", "CLE and ALE are not both high as WE# rises.";
         WeAndRe = "we_and_re", "WE# and RE# are not low together.";
+        ReWithCleOrAle = "re_with_cle_or_ale", "CLE and ALE are low while RE# reads.";
         UnknownLevel = "unknown_level", "A pin that the die samples is 0 or 1.";
     }
 }

@@ -128,15 +128,17 @@ ports! {
         /// WP#, as sampled.
         writable: bool = 1 in "front_end",
         /// What the command decoder expects.
-        decoder_state: DecoderState = 4 in "command_decoder",
+        decoder_state: DecoderState = 5 in "command_decoder",
         /// Where data out comes from.
         source: Source = 3 in "command_decoder",
         /// Work that the sequencer has yet to start.
         job: Job = 4 in "command_decoder",
-        /// The SDR timing mode that the host set.
-        timing_mode: u8 = 3 in "features",
-        /// Page data moves in double-data-rate bursts.
+        /// The timing mode that the host set: of NV-DDR2 with `nv_ddr2`, else of SDR.
+        timing_mode: u8 = 4 in "features",
+        /// Page data moves in the vendor's double-data-rate bursts.
         ddr: bool = 1 in "features",
+        /// All data moves as NV-DDR2 has it.
+        nv_ddr2: bool = 1 in "features",
         /// The sequencer's step.
         phase: Phase = 5 in "sequencer",
         /// The program or erase loop, from 1.

@@ -33,6 +33,9 @@ coded! {
         GET_ADDRESS = 13,
         SET_ADDRESS = 14,
         SET_DATA = 15,
+        GET_LUN = 16,
+        SET_LUN = 17,
+        RESET_ADDRESS = 18,
     }
 }
 

@@ -30,7 +30,7 @@ ports! {
 ports! {
     Outputs {
         command: bool = 1 in "command_decoder",
-        state: DecoderState = 4 in "command_decoder",
+        state: DecoderState = 5 in "command_decoder",
         source: Source = 3 in "command_decoder",
         job: Job = 4 in "command_decoder",
         status_mode: bool = 1 in "command_decoder",

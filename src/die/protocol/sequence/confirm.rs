@@ -1,10 +1,12 @@
 //! The commands that end a sequence.
 
-use super::{Effect, Sequence, State, address_cycles};
+use super::lun::Work;
+use super::{Effect, Output, Sequence, State};
 use crate::die::PartialBlock;
 use crate::die::onfi::Opcode;
+use crate::die::protocol::busy::Wait;
 use crate::die::protocol::log::Log;
-use crate::die::protocol::request::{Part, Request, queues};
+use crate::die::protocol::request::{Request, Share, queues};
 use crate::die::protocol::{Operation, Pins, Rule};
 
 impl Sequence {
@@ -20,39 +22,63 @@ impl Sequence {
         // The command that this confirm ends, and the address cycles that it takes.
         let begun = match (opener, state) {
             (Opcode::PROGRAM, State::ProgramData) => Some((opener, self.cycles)),
-            (Opcode::PROGRAM, State::WriteColumn) => Some((Opcode::WRITE_COLUMN, 2)),
+            (Opcode::PROGRAM, State::WriteColumn) => Some((Opcode::WRITE_COLUMN, self.part.column_cycles)),
             (Opcode::PROGRAM, State::Address(first @ Opcode::WRITE_COLUMN))
-            | (Opcode::READ_COLUMN, State::Address(first @ Opcode::READ_PLANE)) => Some((first, 5)),
-            (Opcode::ERASE, State::Address(Opcode::ERASE)) if self.cycles == 4 => Some((opener, 4)),
-            _ => (state == State::Address(opener)).then(|| (opener, address_cycles(opener))),
+            | (Opcode::READ_COLUMN, State::Address(first @ Opcode::READ_PLANE)) => {
+                Some((first, self.address_cycles(first)))
+            }
+            (Opcode::ERASE, State::Address(Opcode::ERASE)) if self.has_partial_block() => {
+                Some((opener, self.cycles))
+            }
+            _ => (state == State::Address(opener)).then(|| (opener, self.address_cycles(opener))),
         };
         if begun.is_none() && state != State::Skipping {
             log.open(now, Operation::Unknown);
         }
         log.current(now).add_command(now, opcode);
+        let mut certain = false;
         match begun {
             Some((_, wanted)) if wanted == self.cycles && opener == Opcode::READ_COLUMN => {
-                self.register_out &= state != State::Address(Opcode::READ_PLANE);
+                if state == State::Address(Opcode::READ_PLANE) {
+                    self.output = Output::Page;
+                }
                 return Effect::DataAfter(Rule::Ccs);
             }
-            Some((_, wanted)) if wanted == self.cycles => self.join_request(log, now, opcode, opener, pins),
+            Some((_, wanted)) if wanted == self.cycles => {
+                self.join_request(log, now, opcode, opener, pins);
+                certain = log.current(now).notes.is_empty()
+                    && !(opcode == Opcode::READ_CACHE && self.luns[self.selected].suspended);
+            }
             Some((first, wanted)) => self.miscounted(log, now, first, wanted),
             None if state == State::Skipping => {}
             None => log.violate(Rule::StrayConfirm, now, || {
                 format!("{:02X}h ends a sequence that {:02X}h begins, and none is open", opcode.0, opener.0)
             }),
         }
-        if opener != Opcode::READ_COLUMN && !queues(opcode) {
-            (self.level, self.register_out) = (None, false);
-            self.suspendable = matches!(opcode, Opcode::PROGRAM_CONFIRM | Opcode::ERASE_CONFIRM);
+        if opener == Opcode::READ_COLUMN || queues(opcode) {
+            // Other dies take a short busy time to queue a plane.
+            return Effect::Busy(Wait::Possible);
         }
-        // Other dies take a short busy time to queue a plane.
-        Effect::Busy
+        (self.level, self.output) = (None, Output::Page);
+        Effect::Busy(self.start(Work::of(opcode), certain))
+    }
+
+    fn has_partial_block(&self) -> bool {
+        self.part.is_ours && self.cycles == self.part.row_cycles + 1
+    }
+
+    /// On other parts, a second `60h` queues the plane that the first named.
+    pub(super) fn queue_without_confirm(&mut self, log: &mut Log, now: u64, opcode: Opcode, pins: &Pins) {
+        let is_addressed = self.state == State::Address(Opcode::ERASE) && self.cycles == self.part.row_cycles;
+        if opcode == Opcode::ERASE && is_addressed && !self.part.is_ours {
+            self.join_request(log, now, Opcode::ERASE_QUEUE, opcode, pins);
+            self.state = State::Idle;
+        }
     }
 
     fn join_request(&mut self, log: &mut Log, now: u64, opcode: Opcode, opener: Opcode, pins: &Pins) {
         let transaction = log.current(now);
-        let mut part = Part {
+        let mut share = Share {
             kind: if opener == Opcode::PROGRAM {
                 transaction.operation
             } else {
@@ -63,28 +89,29 @@ impl Sequence {
             level: self.level,
         };
         if opener == Opcode::ERASE {
-            (part.row.page, part.level) = (0, None);
+            (share.row.page, share.level) = (0, None);
         }
         transaction.operation = match opcode {
             Opcode::READ_CACHE => Operation::CacheRead,
             Opcode::READ_COPYBACK => Operation::CopybackRead,
-            Opcode::PROGRAM_CACHE if part.kind == Operation::Program => Operation::CacheProgram,
-            _ if opener == Opcode::ERASE && self.cycles == 4 => {
-                part.index = PartialBlock(self.address[3]);
-                transaction.partial_block = Some(part.index.0);
+            Opcode::PROGRAM_CACHE if share.kind == Operation::Program => Operation::CacheProgram,
+            _ if opener == Opcode::ERASE && self.has_partial_block() => {
+                share.index = PartialBlock(self.address[self.part.row_cycles]);
+                transaction.partial_block = Some(share.index.0);
                 Operation::PartialErase
             }
-            _ => part.kind,
+            _ => share.kind,
         };
         match self.blockage(pins).filter(|_| opener != Opcode::READ) {
             Some(note) => {
                 transaction.note(note);
-                self.request = Request::default();
+                self.luns[self.selected].request = Request::default();
             }
-            None if transaction.partial_block.is_some() && self.die.partial_erase_depth == 0 => {
+            None if transaction.partial_block.is_some() && self.part.partial_erase_depth == 0 => {
                 transaction.note("will FAIL: the die has no partial erase");
             }
-            None => self.request.confirm(&self.die, opcode, part, transaction),
+            None if !self.part.identified => {}
+            None => self.luns[self.selected].request.confirm(&self.part, opcode, share, transaction),
         }
     }
 }

@@ -1,26 +1,29 @@
 //! Groups command, address and data cycles into transactions.
 
+mod address;
 mod confirm;
+mod data;
+mod lun;
 
+use super::busy::Wait;
 use super::log::Log;
-use super::request::Request;
-use super::{Operation, Pins, Rule};
-use crate::die::onfi::{Opcode, PageAddress, Status};
-use crate::profile::DieProfile;
+use super::part::{MAX_CYCLES, PAGE_BYTES};
+use super::{Operation, Part, Pins, Rule};
+use crate::die::onfi::Opcode;
+use crate::die::onfi::feature::DataInterface;
 use confirm::opener_of;
+use lun::{Lun, Work};
 
-/// The feature address of the timing mode.
-const TIMING_FEATURE: u8 = 1;
-const DDR_BIT: u8 = 0x10;
+/// Opens a later plane of a program on parts older than ONFI's multi-plane commands.
+const LATER_PLANE: Opcode = Opcode(0x81);
 
 /// What a cycle asks of the pins' timing from here on.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Effect {
     None,
-    /// R/B# may fall.
-    Busy,
-    /// R/B# may fall, and this timing mode follows.
-    Mode(u8),
+    Busy(Wait),
+    /// As `Busy`, and this timing mode follows.
+    Mode(Wait, u8),
     /// The next data waits for tADL or tCCS.
     DataAfter(Rule),
 }
@@ -39,42 +42,63 @@ enum State {
     FeatureData,
 }
 
+/// What RE# reads, outside status mode.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Output {
+    Page,
+    /// An ID or a feature.
+    Register,
+    UniqueId,
+    Parameters,
+}
+
 pub(super) struct Sequence {
-    die: DieProfile,
+    part: Part,
+    /// The part is whatever its parameter page says.
+    learns: bool,
+    /// The parameter page, as far as it has been read.
+    parameters: Box<[u8; PAGE_BYTES]>,
+    /// The part has changed since this was last cleared.
+    pub learnt: bool,
     state: State,
     was_reset: bool,
-    pub ddr: bool,
+    pub interface: DataInterface,
+    /// The mode of that interface.
+    pub mode: u8,
     status_mode: bool,
-    /// Data out comes from a register, which keeps SDR timing.
-    register_out: bool,
-    /// The last operation to make the die busy can be suspended.
-    suspendable: bool,
-    suspended: bool,
+    output: Output,
     cycles: usize,
-    address: [u8; 5],
-    row: [u8; 3],
+    address: [u8; 2 * MAX_CYCLES + 1],
+    row: u32,
     column: u32,
+    feature: u8,
     level: Option<u32>,
-    request: Request,
+    luns: Vec<Lun>,
+    /// The LUN that was addressed last.
+    selected: usize,
 }
 
 impl Sequence {
-    pub fn at_power_on(die: &DieProfile) -> Self {
+    pub fn at_power_on(part: Part) -> Self {
         Self {
-            die: die.clone(),
+            learns: !part.identified,
+            parameters: Box::new([0; PAGE_BYTES]),
+            learnt: false,
             state: State::Idle,
             was_reset: false,
-            ddr: false,
+            interface: DataInterface::Sdr,
+            mode: 0,
             status_mode: false,
-            register_out: false,
-            suspendable: false,
-            suspended: false,
+            output: Output::Page,
             cycles: 0,
-            address: [0; 5],
-            row: [0; 3],
+            address: [0; 2 * MAX_CYCLES + 1],
+            row: 0,
             column: 0,
+            feature: 0,
             level: None,
-            request: Request::default(),
+            luns: vec![Lun::default(); part.luns as usize],
+            selected: 0,
+            part,
         }
     }
 
@@ -83,22 +107,12 @@ impl Sequence {
         (self.was_reset, self.state) = (true, State::Skipping);
     }
 
-    pub fn die(&self) -> &DieProfile {
-        &self.die
+    pub fn part(&self) -> &Part {
+        &self.part
     }
 
     pub fn in_status_mode(&self) -> bool {
         self.status_mode
-    }
-
-    /// Whether RE# moves a byte on both edges.
-    pub fn reads_in_bursts(&self) -> bool {
-        self.ddr && !self.status_mode && !self.register_out
-    }
-
-    /// Whether DQS moves a byte on both edges.
-    pub fn writes_in_bursts(&self) -> bool {
-        self.ddr && matches!(self.state, State::ProgramData | State::FeatureData)
     }
 
     pub fn is_unfinished(&self) -> bool {
@@ -109,16 +123,22 @@ impl Sequence {
         }
     }
 
-    pub fn command(&mut self, log: &mut Log, now: u64, opcode: Opcode, pins: &Pins) -> Effect {
+    /// `mode` is the timing mode in force.
+    pub fn command(&mut self, log: &mut Log, now: u64, byte: Opcode, pins: &Pins, mode: u8) -> Effect {
+        if pins.rb_n {
+            self.all_became_ready();
+        }
+        let opcode = if byte == LATER_PLANE && !self.part.is_ours { Opcode::PROGRAM } else { byte };
         if let Some((rule, reason)) = self.refusal(opcode, pins.rb_n) {
             if self.state != State::Skipping || opener_of(opcode).is_none() {
                 log.open(now, Operation::Ignored);
             }
-            log.current(now).add_command(now, opcode);
-            log.violate(rule, now, || format!("{:02X}h was sent {reason}", opcode.0));
+            log.current(now).add_command(now, byte);
+            log.violate(rule, now, || format!("{:02X}h was sent {reason}", byte.0));
             self.state = State::Skipping;
             return Effect::None;
         }
+        self.end_short_row(log, now, pins.rb_n);
         self.status_mode = matches!(opcode, Opcode::STATUS | Opcode::STATUS_PLANE);
         let addressed_read = self.state == State::Address(Opcode::READ) && self.cycles > 0;
         let effect = match opener_of(opcode) {
@@ -130,55 +150,65 @@ impl Sequence {
                 self.state = State::WriteColumn;
                 Effect::None
             }
-            _ => self.begin(log, now, opcode, pins),
+            _ => {
+                self.queue_without_confirm(log, now, opcode, pins);
+                self.open(log, now, byte, opcode);
+                self.begin(log, now, opcode, pins, mode)
+            }
         };
         self.cycles = 0;
         effect
     }
 
     fn refusal(&self, opcode: Opcode, ready: bool) -> Option<(Rule, &'static str)> {
+        let busy =
+            "while R/B# was low; only status (70h, 78h), suspend (B0h) and resets (FFh, FCh, FAh) may be";
         match opcode {
             Opcode::RESET => None,
             _ if !self.was_reset => Some((Rule::ResetFirst, "before the first reset; send FFh first")),
-            Opcode::STATUS | Opcode::STATUS_PLANE | Opcode::SUSPEND => None,
-            _ if ready => None,
-            _ => Some((Rule::CommandWhileBusy, "while R/B# was low; only 70h, 78h, B0h and FFh may be")),
+            Opcode::STATUS
+            | Opcode::STATUS_PLANE
+            | Opcode::SUSPEND
+            | Opcode::SYNC_RESET
+            | Opcode::LUN_RESET => None,
+            _ if ready || self.may_suit_another_lun(opcode) => None,
+            _ => Some((Rule::CommandWhileBusy, busy)),
         }
     }
 
-    fn begin(&mut self, log: &mut Log, now: u64, opcode: Opcode, pins: &Pins) -> Effect {
+    fn open(&mut self, log: &mut Log, now: u64, byte: Opcode, opcode: Opcode) {
         if self.is_unfinished() {
-            log.current(now).note(&format!("abandoned for {:02X}h", opcode.0));
+            log.current(now).note(&format!("abandoned for {:02X}h", byte.0));
         }
         let operation = Operation::opened_by(opcode);
         let prefixed = self.state == State::Prefix && matches!(opcode, Opcode::READ | Opcode::PROGRAM);
         let transaction = if prefixed { log.current(now) } else { log.open(now, operation) };
         transaction.operation = operation;
-        transaction.add_command(now, opcode);
+        transaction.add_command(now, byte);
         self.state = State::Idle;
-        match operation {
-            Operation::Reset => {
-                *self = Self { was_reset: true, ..Self::at_power_on(&self.die) };
-                return Effect::Mode(0);
-            }
+    }
+
+    fn begin(&mut self, log: &mut Log, now: u64, opcode: Opcode, pins: &Pins, mode: u8) -> Effect {
+        let (transaction, lun) = (log.current(now), &mut self.luns[self.selected]);
+        match transaction.operation {
+            Operation::Reset if opcode != Opcode::LUN_RESET => return self.reset(opcode, mode),
             Operation::CacheRead => {
-                self.request.continue_cache_read(&self.die, opcode, transaction);
-                (self.register_out, self.suspendable, self.level) = (false, false, None);
-                return Effect::Busy;
+                lun.request.continue_cache_read(&self.part, opcode, transaction);
+                let certain = transaction.notes.is_empty() && !lun.suspended;
+                (self.output, self.level) = (Output::Page, None);
+                return Effect::Busy(self.start(Work::of(opcode), certain));
             }
-            Operation::Suspend if !self.die.features.suspend => {
-                transaction.note("ignored: the die has no suspend");
-            }
-            Operation::Suspend if self.suspendable && !pins.rb_n => {
-                (self.suspended, self.suspendable) = (true, false);
+            Operation::Suspend if !self.part.suspend => transaction.note("ignored: the die has no suspend"),
+            Operation::Suspend if lun.suspendable && !pins.rb_n => {
+                (lun.suspended, lun.suspendable) = (true, false)
             }
             Operation::Suspend => transaction.note("ignored: there is nothing to suspend"),
             Operation::Resume => {
-                if !self.suspended {
+                if !lun.suspended {
                     transaction.note("ignored: nothing is suspended");
                 }
-                self.suspendable = std::mem::take(&mut self.suspended);
-                return Effect::Busy;
+                lun.resume();
+                return Effect::Busy(Wait::Possible);
             }
             Operation::Prefix => {
                 (self.state, self.level) = (State::Prefix, Some(u32::from(opcode.0 - Opcode::LEVEL_1.0)));
@@ -189,9 +219,9 @@ impl Sequence {
             }
             _ if opcode == Opcode::STATUS => {}
             Operation::Program | Operation::CopybackProgram | Operation::Erase => {
-                self.state = State::Address(opcode);
-                self.register_out = false;
-                if let Some(note) = self.blockage(pins) {
+                (self.state, self.output) = (State::Address(opcode), Output::Page);
+                // Which of several LUNs is meant is not known yet.
+                if let Some(note) = self.blockage(pins).filter(|_| self.luns.len() == 1) {
                     transaction.note(note);
                 }
             }
@@ -200,162 +230,19 @@ impl Sequence {
         Effect::None
     }
 
+    fn reset(&mut self, opcode: Opcode, mode: u8) -> Effect {
+        let limits = self.luns.iter_mut().map(|lun| lun.reset(&self.part, mode));
+        let wait = Wait::Certain(limits.max().map(|limit_ps| (Rule::Rst, limit_ps)));
+        (self.was_reset, self.output, self.level, self.selected) = (true, Output::Page, None, 0);
+        if opcode == Opcode::SYNC_RESET {
+            return Effect::Busy(wait);
+        }
+        (self.interface, self.mode) = (DataInterface::Sdr, 0);
+        Effect::Mode(wait, 0)
+    }
+
     fn blockage(&self, pins: &Pins) -> Option<&'static str> {
         let protected = (!pins.wp_n).then_some("ignored: WP# is low");
-        protected.or(self.suspended.then_some("ignored: an operation is suspended"))
-    }
-
-    fn miscounted(&self, log: &mut Log, now: u64, opcode: Opcode, wanted: usize) {
-        log.violate(Rule::AddressCycles, now, || {
-            format!("the address cycles of {:02X}h number {wanted}, not {}", opcode.0, self.cycles)
-        });
-    }
-
-    /// The page that the row and the prefix name.
-    fn page_address(&self) -> PageAddress {
-        let row = PageAddress::from_row(self.row, &self.die);
-        let page = self.level.map_or(row.page, |level| row.page * self.die.bits_per_cell + level);
-        PageAddress { page, ..row }
-    }
-
-    pub fn address(&mut self, log: &mut Log, now: u64, byte: u8) -> Effect {
-        log.current(now).add_address(now, byte);
-        if let Some(slot) = self.address.get_mut(self.cycles) {
-            *slot = byte;
-        }
-        self.cycles = self.cycles.saturating_add(1);
-        match self.state {
-            State::Address(opcode) if self.cycles == address_cycles(opcode) => {
-                return self.complete_address(log, now, opcode);
-            }
-            State::WriteColumn if self.cycles == 2 => {
-                (self.state, self.column) = (State::ProgramData, self.addressed_column());
-                return Effect::DataAfter(Rule::Ccs);
-            }
-            State::Address(_) | State::WriteColumn | State::Skipping => {}
-            State::Idle | State::Prefix | State::ProgramData | State::FeatureData => {
-                let message = || format!("address {byte:02X}h came when no command was waiting for one");
-                log.violate(Rule::StrayAddress, now, message);
-                self.state = State::Skipping;
-            }
-        }
-        Effect::None
-    }
-
-    fn addressed_column(&self) -> u32 {
-        u16::from_le_bytes([self.address[0], self.address[1]]).into()
-    }
-
-    fn complete_address(&mut self, log: &mut Log, now: u64, opcode: Opcode) -> Effect {
-        let transaction = log.current(now);
-        let [first, second, third, fourth, fifth] = self.address;
-        if matches!(self.cycles, 2 | 5) {
-            self.column = self.addressed_column();
-            transaction.column = Some(self.column);
-        }
-        if self.cycles == 5 {
-            self.row = [third, fourth, fifth];
-            transaction.set_row(self.page_address());
-        } else if self.cycles == 3 {
-            self.row = [first, second, third];
-            transaction.set_row(self.page_address());
-            transaction.page = None;
-        }
-        let (state, effect) = match opcode {
-            Opcode::PROGRAM | Opcode::WRITE_COLUMN => (State::ProgramData, Effect::DataAfter(Rule::Adl)),
-            Opcode::SET_FEATURES => (State::FeatureData, Effect::DataAfter(Rule::Adl)),
-            Opcode::STATUS_PLANE | Opcode::READ_ID => (State::Idle, Effect::None),
-            Opcode::PARAMETER_PAGE | Opcode::UNIQUE_ID if first != 0 => {
-                transaction.note("ignored: the address is not 00h");
-                (State::Idle, Effect::None)
-            }
-            Opcode::PARAMETER_PAGE | Opcode::UNIQUE_ID | Opcode::GET_FEATURES => (State::Idle, Effect::Busy),
-            _ => (self.state, Effect::None),
-        };
-        if self.cycles == 1 {
-            (self.register_out, self.suspendable) = (opcode != Opcode::SET_FEATURES, false);
-        }
-        self.state = state;
-        effect
-    }
-
-    #[inline]
-    pub fn data_in(&mut self, log: &mut Log, now: u64, byte: u8) -> Effect {
-        let transaction = log.current(now);
-        transaction.add_data_in(now, byte);
-        match self.state {
-            State::ProgramData if self.column < self.die.columns() => self.column += 1,
-            State::ProgramData => transaction.note("will FAIL: data goes past the last column"),
-            State::FeatureData if transaction.bytes_in == 4 => return self.set_features(log, now),
-            State::FeatureData | State::Skipping => {}
-            _ => self.stray_data(log, now),
-        }
-        Effect::None
-    }
-
-    #[cold]
-    fn stray_data(&self, log: &mut Log, now: u64) {
-        match self.state {
-            State::Address(opcode @ (Opcode::PROGRAM | Opcode::WRITE_COLUMN | Opcode::SET_FEATURES)) => {
-                self.miscounted(log, now, opcode, address_cycles(opcode));
-            }
-            State::WriteColumn => self.miscounted(log, now, Opcode::WRITE_COLUMN, 2),
-            _ => log.violate(Rule::StrayData, now, || "data came when no command was waiting for any".into()),
-        }
-    }
-
-    fn set_features(&mut self, log: &mut Log, now: u64) -> Effect {
-        self.state = State::Idle;
-        let transaction = log.current(now);
-        let value = transaction.data[0];
-        let (mode, ddr) = (value & !DDR_BIT, value & DDR_BIT != 0);
-        if self.address[0] != TIMING_FEATURE {
-            transaction.note("ignored: only feature 01h exists");
-        } else if mode > self.die.interface.timing_mode || (ddr && !self.die.interface.ddr) {
-            transaction.note("ignored: the die does not offer this mode");
-        } else {
-            self.ddr = ddr;
-            return Effect::Mode(mode);
-        }
-        Effect::Busy
-    }
-
-    /// RE# asked for a byte.
-    #[inline]
-    pub fn read_request(&self, log: &mut Log, now: u64, ready: bool) {
-        if !ready && !self.status_mode && self.state != State::Skipping {
-            let message = || "RE# asked for data while R/B# was low; only status may be read".into();
-            log.violate(Rule::ReadWhileBusy, now, message);
-        }
-        match self.state {
-            State::Address(Opcode::READ) if self.cycles == 0 => {
-                log.current(now).operation = Operation::DataOut
-            }
-            State::Address(opcode) if self.cycles < address_cycles(opcode) => {
-                self.miscounted(log, now, opcode, address_cycles(opcode));
-            }
-            _ => {}
-        }
-    }
-
-    /// The die's answer to a request.
-    #[inline]
-    pub fn data_out(&mut self, log: &mut Log, now: u64, byte: Option<u8>) {
-        let transaction = log.current(now);
-        let Some(byte) = byte else { return transaction.note("the die did not drive DQ") };
-        transaction.add_data_out(now, byte);
-        // A suspend that came as the operation ended suspended nothing, and only the status shows that.
-        if self.status_mode && Status::from(byte).ready() {
-            self.suspended &= Status::from(byte).suspended();
-        }
-    }
-}
-
-fn address_cycles(opcode: Opcode) -> usize {
-    match opcode {
-        Opcode::READ | Opcode::READ_PLANE | Opcode::PROGRAM | Opcode::WRITE_COLUMN => 5,
-        Opcode::ERASE | Opcode::STATUS_PLANE => 3,
-        Opcode::READ_COLUMN => 2,
-        _ => 1,
+        protected.or(self.luns[self.selected].suspended.then_some("ignored: an operation is suspended"))
     }
 }

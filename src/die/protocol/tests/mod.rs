@@ -1,5 +1,7 @@
-//! Waveforms written by hand, shown to the monitor.
+//! Waveforms written edge by edge, shown to the monitor.
 
+mod busy;
+mod parts;
 mod sequences;
 mod timing;
 
@@ -14,14 +16,19 @@ struct Wave {
     monitor: Monitor,
     pins: Pins,
     now: u64,
+    /// Most waveforms leave R/B# out where it does not matter to them.
+    needs_busy: bool,
 }
 
 impl Wave {
     fn powered_on(overrides: &[&str]) -> Self {
         let overrides: Vec<String> = overrides.iter().map(|key| format!("die.{key}")).collect();
-        let monitor = Monitor::new(&DieProfile::load("tiny", &overrides).unwrap());
+        Self::before(Monitor::new(&DieProfile::load("tiny", &overrides).unwrap()))
+    }
+
+    fn before(monitor: Monitor) -> Self {
         let pins = Pins { ce_n: false, dq_in: Some(0), dqs_in: Some(false), ..Pins::IDLE };
-        let mut wave = Self { monitor, pins, now: 0 };
+        let mut wave = Self { monitor, pins, now: 0, needs_busy: false };
         wave.after(0, |_| {});
         wave
     }
@@ -48,8 +55,22 @@ impl Wave {
         self.after(delay_ps, |pins| pins.we_n = level)
     }
 
-    fn re(&mut self, delay_ps: u64, level: bool) -> &mut Self {
+    /// CLE and ALE fall in time for it.
+    fn re(&mut self, mut delay_ps: u64, level: bool) -> &mut Self {
+        if self.pins.cle || self.pins.ale {
+            let hold_ps = (delay_ps / 2).min(20_000);
+            self.after(hold_ps, |pins| (pins.cle, pins.ale) = (false, false));
+            delay_ps -= hold_ps;
+        }
         self.after(delay_ps, |pins| pins.re_n = level)
+    }
+
+    fn ce(&mut self, delay_ps: u64, level: bool) -> &mut Self {
+        self.after(delay_ps, |pins| pins.ce_n = level)
+    }
+
+    fn ready(&mut self, delay_ps: u64) -> &mut Self {
+        self.after(delay_ps, |pins| pins.rb_n = true)
     }
 
     fn out(&mut self, delay_ps: u64, byte: Option<u8>) -> &mut Self {
@@ -63,6 +84,7 @@ impl Wave {
             match word {
                 "busy" => self.after(10_000, |pins| pins.rb_n = false),
                 "ready" => self.after(LONG, |pins| pins.rb_n = true),
+                "unlatch" => self.after(LONG, |pins| (pins.cle, pins.ale) = (false, false)),
                 "protect" => self.after(LONG, |pins| pins.wp_n = false),
                 "C" => self.play("a00 a00"),
                 _ if word.starts_with('R') => {
@@ -84,7 +106,9 @@ impl Wave {
 
     fn finish(&mut self) -> (Vec<Transaction>, Vec<Violation>) {
         self.monitor.finish();
-        (self.monitor.take_transactions(), self.monitor.take_violations())
+        let mut violations = self.monitor.take_violations();
+        violations.retain(|violation| self.needs_busy || violation.rule != Rule::NeverBusy);
+        (self.monitor.take_transactions(), violations)
     }
 
     fn broken_rules(&mut self) -> Vec<Rule> {

@@ -65,7 +65,7 @@ fn a_malformed_sequence_breaks_one_rule_and_the_next_command_is_clean() {
         ("70 d00 d00", Rule::StrayData),
         ("ef a01 d00 d00 d00 d00 d00", Rule::StrayData),
         ("60 R0 d0 busy 80 C R0 d00 10 ready", Rule::CommandWhileBusy),
-        ("00 C R0 30 busy r00 r00 ready", Rule::ReadWhileBusy),
+        ("60 R0 d0 busy r00 r00 ready", Rule::ReadWhileBusy),
     ];
     for (script, rule) in cases {
         let (transactions, found) = Wave::in_mode(0, &[]).play(script).play("90 a00 r57").finish();
@@ -80,6 +80,10 @@ fn levels_that_mean_nothing_are_violations() {
     wave.after(LONG, |p| (p.we_n, p.cle, p.ale) = (false, true, true)).we(LONG, true);
     assert_eq!(wave.broken_rules(), [Rule::CleAndAle]);
     assert_eq!(Wave::in_mode(0, &[]).we(LONG, false).re(LONG, false).broken_rules(), [Rule::WeAndRe]);
+    for (script, pin) in [("70", "CLE"), ("90 a00", "ALE")] {
+        let (_, found) = Wave::in_mode(0, &[]).play(script).after(LONG, |p| p.re_n = false).finish();
+        assert_eq!(found[0].to_string(), format!("re_with_cle_or_ale: RE# fell while {pin} was high"));
+    }
     let mut wave = Wave::in_mode(0, &[]);
     wave.play("80 C R0 d00").after(LONG, |p| (p.we_n, p.dq_in) = (false, None)).we(LONG, true);
     assert_eq!(wave.broken_rules(), [Rule::UnknownLevel]);
@@ -122,7 +126,7 @@ fn what_the_die_refuses_is_a_note_and_no_violation() {
         (&[], "b0", "there is nothing to suspend"),
         (&[], "60 R0 d0 busy b0 ready 70 re0 b1", "nothing is suspended"),
         (&[], "80 C 70", "abandoned for 70h"),
-        (&[], "ef a02 d00 d00 d00 d00", "only feature 01h exists"),
+        (&[], "ef a03 d00 d00 d00 d00", "only features 01h, 02h, 10h and 89h exist"),
         (&["features.fsp=false"], FIRST_LEVEL, "the die has no full-sequence program"),
         (&["features.cache=false"], "80 C R0 15", "the die has no cache"),
         (&["features.copyback=false"], "00 C R0 35", "the die has no copyback"),
@@ -179,7 +183,7 @@ proptest::proptest! {
 
     #[test]
     fn a_reset_recovers_from_any_noise(steps in proptest::collection::vec((0..16u8, 0..=255u8), 0..400)) {
-        let mut wave = Wave::in_mode(0x15, &[]);
+        let mut wave = Wave::in_mode([0x15, 0x24][steps.len() % 2], &[]);
         for (choice, byte) in steps {
             let opcodes = crate::die::onfi::Opcode::NAMES;
             match choice {

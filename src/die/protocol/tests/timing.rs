@@ -2,12 +2,11 @@
 
 use super::{LONG, Wave};
 use crate::die::protocol::Rule;
-use crate::die::protocol::violation::ViolationKind;
 
 /// Makes one interval last the given time, and keeps every other limit of the given mode.
 type Stimulus = fn(&mut Wave, u64, usize) -> &mut Wave;
 
-// The limits are written out again from ONFI 1.0, so that a slip in the product's table shows.
+// The limits are written out again from ONFI 1.0 and Linux's tables, so that a slip in the product's table shows.
 const PULSE: [u64; 6] = [50, 25, 17, 15, 12, 10];
 const HIGH: [u64; 6] = [30, 15, 15, 10, 10, 7];
 const SETUP: [u64; 6] = [50, 25, 15, 10, 10, 10];
@@ -59,9 +58,20 @@ const MINIMA: &[(Rule, [u64; 6], Stimulus)] = &[
     (Rule::Adl, ADL, |w, t, m| data_after(w.play("ef a01"), t, m)),
     (Rule::Ccs, [100; 6], |w, t, m| data_after(w.play(LOADING).play("85 C"), t, m)),
     (Rule::Ccs, [100; 6], |w, t, _| w.play("05 C e0").re(t, false)),
-    (Rule::Whr, [120, 80, 80, 60, 60, 60], |w, t, _| w.play("70").re(t, false)),
+    (Rule::Whr, [120, 80, 80, 80, 80, 80], |w, t, _| w.play("70").re(t, false)),
     (Rule::Rhw, TURN, |w, t, _| w.play("70").re(LONG, false).re(LONG, true).we(t, false)),
-    (Rule::Rr, [40, 20, 20, 20, 20, 20], |w, t, _| w.play("00 C R0 30 busy ready").re(t, false)),
+    (Rule::Rr, [40, 20, 20, 20, 20, 20], |w, t, _| w.play("00 C R0 30 busy unlatch").after(LONG / 2, |p| p.rb_n = true).re(t, false)),
+    (Rule::Clr, [20, 10, 10, 10, 10, 10], |w, t, _| w.play("70 unlatch").re(t, false)),
+    (Rule::Ar, [25, 10, 10, 10, 10, 10], |w, t, _| w.play("90 a00 unlatch").re(t, false)),
+    (Rule::Cr, [10; 6], |w, t, _| w.play("70 unlatch").ce(LONG, true).ce(LONG, false).re(t, false)),
+    (Rule::Ceh, [20; 6], |w, t, _| w.play("70").ce(LONG, true).ce(t, false)),
+    (Rule::Ir, [10, 0, 0, 0, 0, 0], |w, t, _| w.play("70 unlatch").after(LONG, |p| p.dq_in = None).re(t, false)),
+    (Rule::Wb, TURN, |w, t, _| w.play("60 R0 d0").we(t, false)),
+    (Rule::Wb, TURN, |w, t, _| w.play("00 C R0 30").re(t, false)),
+    (Rule::Coh, [0, 15, 15, 15, 15, 15], |w, t, _| w.play("70").re(LONG, false).out(0, Some(1)).ce(LONG, true).out(t, None)),
+    (Rule::Rloh, [0, 0, 0, 0, 5, 5], |w, t, m| {
+        w.play("90 a00").re(LONG, false).out(0, Some(1)).re(LONG, true).re(strobe(m).1, false).out(t, Some(2))
+    }),
     (Rule::Ww, [100; 6], |w, t, _| w.play("70 protect").we(t, false).we(LONG, true)),
     (Rule::Rhoh, [0, 15, 15, 15, 15, 15], |w, t, _| {
         w.play("70").re(LONG, false).out(0, Some(1)).re(LONG, true).out(t, None)
@@ -72,6 +82,14 @@ const MINIMA: &[(Rule, [u64; 6], Stimulus)] = &[
 const MAXIMA: &[(Rule, [u64; 6], Stimulus)] = &[
     (Rule::Wb, TURN, |w, t, _| w.play("60 R0 d0").after(t, |p| p.rb_n = false)),
     (Rule::Rea, [40, 30, 25, 20, 20, 16], |w, t, _| w.play("90 a00").re(LONG, false).out(t, Some(1))),
+    (Rule::Cea, [100, 45, 30, 25, 25, 25], |w, t, _| {
+        w.play("90 a00 unlatch").ce(LONG, true).ce(LONG, false).re(1000, false).out(t - 1000, Some(1))
+    }),
+    (Rule::Chz, [100, 50, 50, 50, 30, 30], |w, t, _| w.play("70").re(LONG, false).out(0, Some(1)).ce(LONG, true).out(t, None)),
+    (Rule::Feat, [1000; 6], |w, t, _| w.play("ee a01 busy").ready(t)),
+    (Rule::Feat, [1000; 6], |w, t, _| w.play("ef a10 d01 d00 d00 d00 busy").ready(t)),
+    (Rule::Itc, [1000; 6], |w, t, _| w.play("ef a01 d00 d00 d00 d00 busy").ready(t)),
+    (Rule::Rst, [250_000_000, 500_000, 500_000, 500_000, 500_000, 500_000], |w, t, _| w.play("ff busy").ready(t)),
     (Rule::Rhz, TURN, |w, t, _| w.play("70").re(LONG, false).out(0, Some(1)).re(LONG, true).out(t, None)),
 ];
 
@@ -85,6 +103,39 @@ const BURSTS: &[(Rule, u64, Stimulus)] = &[
     (Rule::Dqsre, 3, |w, t, _| w.play("00 C R0 30").re(LONG, false).after(t, |p| p.dqs_out = Some(true))),
 ];
 
+/// NV-DDR2 in mode 2, whose cycle is 15 ns. The limits are in picoseconds.
+#[rustfmt::skip]
+const NV_DDR2: &[(Rule, u64, Stimulus)] = &[
+    (Rule::Wpre, 15_000, |w, t, _| write_pairs(w, &[t])),
+    (Rule::Dqsh, 6450, |w, t, _| write_pairs(w, &[LONG, t])),
+    (Rule::Dqsl, 6450, |w, t, _| write_pairs(w, &[LONG, LONG, t])),
+    (Rule::Dsc, 15_000, |w, t, _| write_pairs(w, &[LONG, 6500, t - 6500])),
+    (Rule::Wpst, 6500, |w, t, _| write_pairs(w, &[LONG, LONG]).ce(t, true)),
+    (Rule::Wpsth, 25_000, |w, t, _| write_pairs(w, &[LONG, LONG]).ce(LONG, true).after(t, |p| p.dqs_in = Some(true))),
+    (Rule::Rpre, 15_000, |w, t, _| w.play("70").re(LONG, false).re(t, true)),
+    (Rule::Reh, 6450, |w, t, _| w.play("70").re(LONG, false).re(LONG, true).re(t, false)),
+    (Rule::Rp, 6450, |w, t, _| read_pair(w).re(t, true)),
+    (Rule::Rc, 15_000, |w, t, _| w.play("70").re(LONG, false).re(LONG, true).re(6500, false).re(t - 6500, true)),
+    (Rule::Rpst, 10_000 + 7500, |w, t, _| read_pair(w).ce(t, true)),
+    (Rule::Rpsth, 15_000, |w, t, _| read_pair(w).ce(LONG, true).re(t, true)),
+];
+
+fn write_pairs<'a>(wave: &'a mut Wave, delays: &[u64]) -> &'a mut Wave {
+    wave.play("80 C R0")
+        .after(LONG, |p| p.dqs_in = Some(true))
+        .play("unlatch")
+        .after(LONG, |p| p.dqs_in = Some(false));
+    for (byte, &delay) in (1..).zip(delays) {
+        wave.after(delay, |p| (p.dq_in, p.dqs_in) = (Some(byte), Some(byte % 2 == 1)));
+    }
+    wave
+}
+
+/// Up to RE#'s last fall. DQS answered its rise after 10 ns.
+fn read_pair(wave: &mut Wave) -> &mut Wave {
+    wave.play("70").re(LONG, false).re(LONG, true).after(10_000, |p| p.dqs_out = Some(true)).re(LONG, false)
+}
+
 fn write_edges<'a>(wave: &'a mut Wave, delays: &[u64]) -> &'a mut Wave {
     wave.play("80 C R0");
     for (byte, &delay) in (1..).zip(delays) {
@@ -94,15 +145,17 @@ fn write_edges<'a>(wave: &'a mut Wave, delays: &[u64]) -> &'a mut Wave {
 }
 
 /// Tries the limit itself, a cycle inside it, and both a cycle and a picosecond outside it.
-fn check_limit(rule: Rule, feature: u8, clock_ps: u64, limit_ps: u64, stimulus: Stimulus) {
-    let maximum = rule.kind() == ViolationKind::DieTiming && rule != Rule::Rhoh;
+fn check_limit((rule, maximum): (Rule, bool), feature: u8, clock_ps: u64, limit_ps: u64, stimulus: Stimulus) {
     let step = if maximum { 1 } else { -1 };
     for excess in [-(clock_ps as i64), 0, 1, clock_ps as i64] {
         let Some(time) = limit_ps.checked_add_signed(step * excess) else { continue };
         let mut wave = Wave::in_mode(feature, &[&format!("clock_ps={clock_ps}")]);
         let (_, mut found) = stimulus(&mut wave, time, usize::from(feature & 0xF)).finish();
-        // In mode 0, tWHR is longer than tCCS.
-        found.retain(|other| (rule, feature, other.rule) != (Rule::Ccs, 0, Rule::Whr));
+        // In mode 0, tWHR is longer than tCCS. In fast modes, tCEA outlasts tREA only if tCR is broken.
+        found.retain(|other| {
+            (rule, feature, other.rule) != (Rule::Ccs, 0, Rule::Whr)
+                && (rule, other.rule) != (Rule::Cea, Rule::Cr)
+        });
         let case = format!("{rule:?} at {time} ps in mode {feature:x}: {found:?}");
         if excess <= 0 {
             assert!(found.is_empty(), "{case}");
@@ -117,22 +170,43 @@ fn check_limit(rule: Rule, feature: u8, clock_ps: u64, limit_ps: u64, stimulus: 
 fn each_limit_holds_inside_and_breaks_outside_in_every_mode() {
     for clock_ps in [5000, 1875] {
         for mode in 0..6 {
-            for &(rule, limits, stimulus) in MINIMA.iter().chain(MAXIMA) {
-                check_limit(rule, mode, clock_ps, limits[usize::from(mode)] * 1000, stimulus);
+            for (cases, maximum) in [(MINIMA, false), (MAXIMA, true)] {
+                // Behind a fast clock, tRLOH is left to the pads.
+                for &(rule, limits, stimulus) in
+                    cases.iter().filter(|case| case.0 != Rule::Rloh || clock_ps == 5000)
+                {
+                    check_limit((rule, maximum), mode, clock_ps, limits[usize::from(mode)] * 1000, stimulus);
+                }
             }
             for &(rule, cycles, stimulus) in BURSTS {
-                check_limit(rule, 0x10 | mode, clock_ps, cycles * clock_ps, stimulus);
+                check_limit((rule, rule == Rule::Dqsre), 0x10 | mode, clock_ps, cycles * clock_ps, stimulus);
             }
             let burst_after: Stimulus = |wave, time, _| write_edges(wave, &[time]);
-            check_limit(Rule::Adl, 0x10 | mode, clock_ps, ADL[usize::from(mode)] * 1000, burst_after);
+            check_limit(
+                (Rule::Adl, false),
+                0x10 | mode,
+                clock_ps,
+                ADL[usize::from(mode)] * 1000,
+                burst_after,
+            );
         }
     }
 }
 
 #[test]
+fn so_does_each_limit_of_nv_ddr2() {
+    for &(rule, limit_ps, stimulus) in NV_DDR2 {
+        check_limit((rule, false), 0x22, 1875, limit_ps, stimulus);
+    }
+    let late: Stimulus =
+        |w, t, _| w.play("70").re(LONG, false).re(LONG, true).after(t, |p| p.dqs_out = Some(true));
+    check_limit((Rule::Dqsre, true), 0x22, 1875, 25_000, late);
+}
+
+#[test]
 fn every_timing_rule_has_a_case() {
     let sdr = MINIMA.iter().chain(MAXIMA).map(|case| case.0);
-    let tested: Vec<Rule> = sdr.chain(BURSTS.iter().map(|case| case.0)).collect();
+    let tested: Vec<Rule> = sdr.chain(BURSTS.iter().chain(NV_DDR2).map(|case| case.0)).collect();
     for rule in Rule::ALL.iter().filter(|rule| rule.name().starts_with('t')) {
         assert!(tested.contains(rule), "{rule:?}");
     }
@@ -157,7 +231,10 @@ fn reset_returns_to_mode_0_once_its_busy_time_ends() {
 #[test]
 fn a_poll_that_straddles_the_end_of_a_reset_may_keep_the_old_mode() {
     let mut wave = Wave::in_mode(5, &[]);
-    wave.play("ff busy 70").re(LONG, false).re(10_000, true).after(50_000, |p| p.rb_n = true);
+    wave.play("ff busy 70")
+        .re(LONG, false)
+        .re(10_000, true)
+        .after(50_000, |p| (p.rb_n, p.cle) = (true, true));
     assert_eq!(wave.we(50_000, false).we(10_000, true).monitor.take_violations(), []);
     assert_eq!(fast_status(&mut wave).broken_rules(), [Rule::Wp]);
 }
@@ -199,8 +276,8 @@ fn ddr_bursts_of_odd_length_keep_their_bytes() {
         for (byte, level) in [(1, first_level), (2, !first_level), (3, first_level)] {
             wave.after(5000, |p| (p.dq_out, p.dqs_out) = (Some(byte), Some(level)));
         }
-        wave.after(5000, |p| (p.ce_n, p.re_n) = (true, true)).after(5000, |p| p.ce_n = false);
-        wave.after(10_000, |p| (p.dq_out, p.dqs_out) = (None, None));
+        wave.after(5000, |p| (p.ce_n, p.re_n) = (true, true));
+        wave.after(15_000, |p| (p.dq_out, p.dqs_out) = (None, None)).ce(5000, false);
     }
     let lines = wave.lines();
     assert!(lines[0].ends_with("3 bytes in: 01 02 03"), "{lines:?}");
