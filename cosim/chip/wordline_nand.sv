@@ -144,9 +144,10 @@ module wordline_nand #(
   // The pins. wordline.h names the bits.
 
   struct packed {
-    bit       has_transaction, has_violation, busy, drives_dqs, drives_dq, dqs;
+    bit       busy, drives_dqs, drives_dq, dqs;
     bit [7:0] dq;
   } answer, shown = '0;
+  bit has_transaction, has_violation;
 
   assign dq   = shown.drives_dq ? shown.dq : 'z;
   assign dqs  = shown.drives_dqs ? shown.dqs : 1'bz;
@@ -155,6 +156,7 @@ module wordline_nand #(
   // The chip's own bytes would only wake it again.
   wire [14:0] pins = {wp_n, re_n, we_n, ale, cle, ce_n, shown.drives_dqs ? 1'b0 : dqs, shown.drives_dq ? 8'b0 : dq};
   bit [14:0] high, low;
+  bit [13:0] word;
   longint unsigned wake_ps, alarm_ps = '1, delay_ps;
 
   always @(pins or wake) begin
@@ -162,10 +164,11 @@ module wordline_nand #(
     high = pins;
     low = ~pins;
     calls++;
-    answer = 14'(wordline_drive(chip, $time, 32'(high), {17'b0, ~(high | low)}, wake_ps));
+    word = 14'(wordline_drive(chip, $time, 32'(high), {17'b0, ~(high | low)}, wake_ps));
+    {has_transaction, has_violation, answer} = word;
     shown <= answer;
-    if (logs && answer.has_transaction) print_transactions();
-    if (answer.has_violation) print_violations();
+    if (logs && has_transaction) print_transactions();
+    if (has_violation) print_violations();
     // An alarm that is no longer needed still rings, and does no harm.
     if (wake_ps != alarm_ps && wake_ps != '1) begin
       alarm_ps = wake_ps;

@@ -3,10 +3,9 @@
 import random
 
 import cocotb
+import wordline
 from cocotb.clock import Clock
 from cocotb.triggers import FallingEdge, RisingEdge, Timer
-
-import wordline
 from wordline.cocotb import Nand
 
 RESET, PARAMETER_PAGE, ERASE, PROGRAM, READ = range(5)

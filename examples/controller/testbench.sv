@@ -19,7 +19,7 @@ module testbench #(
   wire dqs;
   tri1 rb_n;
 
-  always #5 clk = !clk;
+  initial forever #5 clk = !clk;
 
   onfi_controller #(.TWB_NS(TWB_NS)) controller (
     .clk, .rst_n, .start, .operation, .chip, .row, .length, .done, .failed, .index, .read_byte, .read_valid,

@@ -2,9 +2,8 @@
 
 import cocotb
 import pytest
-from cocotb.triggers import Timer
-
 import wordline
+from cocotb.triggers import Timer
 from wordline.cocotb import Host, Nand, OperationFailed, ProtocolError
 
 
@@ -45,7 +44,9 @@ async def a_violation_is_listed(dut):
     await host.command(0x60, host.address(0))
     await host.command(0xD0)
     await host.status()
-    assert [(found.rule, found.seen_ps, found.limit_ps) for found in nand.violations] == [("tWB", 50_000, 200_000)]
+    assert [(found.rule, found.seen_ps, found.limit_ps) for found in nand.violations] == [
+        ("tWB", 50_000, 200_000)
+    ]
 
 
 @cocotb.test(expect_error=ProtocolError)
@@ -57,6 +58,10 @@ async def or_is_fatal(dut):
 
 @cocotb.test()
 async def a_pin_that_cannot_be_found_is_named(dut):
-    for keywords, complaint in [({"prefix": "sd"}, "usual name for ce_n"), ({"ce": 2}, "no bit 2"), ({"wen": None}, "not a pin")]:
+    for keywords, complaint in [
+        ({"prefix": "sd"}, "usual name for ce_n"),
+        ({"ce": 2}, "no bit 2"),
+        ({"wen": None}, "not a pin"),
+    ]:
         with pytest.raises(wordline.Error, match=complaint):
             Nand(dut, **keywords)

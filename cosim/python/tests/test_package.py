@@ -4,9 +4,8 @@ import os
 from pathlib import Path
 
 import pytest
-from cocotb_tools.runner import get_results, get_runner
-
 import wordline
+from cocotb_tools.runner import get_results, get_runner
 from wordline import CLE, RE_N, WE_N, WP_N
 
 
@@ -45,7 +44,11 @@ def test_bad_input_says_what_is_wrong():
 
 @pytest.mark.parametrize(
     ("simulator", "precision"),
-    [(name, precision) for name in os.environ.get("SIMULATORS", "icarus").split() for precision in (("1ns", "1ps", "10fs") if name == "icarus" else ("1ps",))],
+    [
+        (name, precision)
+        for name in os.environ.get("SIMULATORS", "icarus").split()
+        for precision in (("1ns", "1ps", "10fs") if name == "icarus" else ("1ps",))
+    ],
 )
 def test_on_pins(simulator, precision, tmp_path):
     runner = get_runner(simulator)

@@ -14,4 +14,19 @@ WE_N: Final = 1 << 12
 RE_N: Final = 1 << 13
 WP_N: Final = 1 << 14
 
-__all__ = ["ALE", "CE_N", "CLE", "DQ", "DQS", "RE_N", "WE_N", "WP_N", "Chip", "Error", "Transaction", "Violation", "parameter_crc", "sdr_limits"]
+__all__ = [
+    "ALE",
+    "CE_N",
+    "CLE",
+    "DQ",
+    "DQS",
+    "RE_N",
+    "WE_N",
+    "WP_N",
+    "Chip",
+    "Error",
+    "Transaction",
+    "Violation",
+    "parameter_crc",
+    "sdr_limits",
+]

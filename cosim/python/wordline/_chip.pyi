@@ -36,7 +36,9 @@ class Transaction:
 class Chip:
     """One, two or four dies behind one CE#, with a protocol checker."""
 
-    def __init__(self, die: str | PathLike[str] = "onfi-slc", *, luns: int = 1, settings: Sequence[str] = ()) -> None:
+    def __init__(
+        self, die: str | PathLike[str] = "onfi-slc", *, luns: int = 1, settings: Sequence[str] = ()
+    ) -> None:
         """An erased chip at time 0. `die` is a preset or a profile file, and `settings` are such as `die.blocks=64`."""
 
     @property

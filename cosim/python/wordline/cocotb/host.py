@@ -23,7 +23,15 @@ class Host:
     until `read_parameter_page` says otherwise. Without R/B# it polls the status.
     """
 
-    def __init__(self, dut: Any, *, ce: int = 0, timeout_us: int = 100_000, prefix: str | None = None, **pins: Signal | None) -> None:
+    def __init__(
+        self,
+        dut: Any,
+        *,
+        ce: int = 0,
+        timeout_us: int = 100_000,
+        prefix: str | None = None,
+        **pins: Signal | None,
+    ) -> None:
         self.ce, self.timeout_us = ce, timeout_us
         self.column_cycles, self.row_cycles = 2, 3
         self._pins: dict[str, Any] = find(dut, prefix, pins)
@@ -140,7 +148,9 @@ class Host:
     async def wait_ready(self, *, for_data: bool = False) -> None:
         """Waits tWB, and then for the die. After polling, `for_data` returns the bus to the data."""
         await self._pause("tWB")
-        await with_timeout(self._watch_pin() if "rb_n" in self._pins else self._poll(for_data), self.timeout_us, "us")
+        await with_timeout(
+            self._watch_pin() if "rb_n" in self._pins else self._poll(for_data), self.timeout_us, "us"
+        )
 
     async def _watch_pin(self) -> None:
         ready = self._pins["rb_n"]

@@ -51,7 +51,9 @@ class Nand:
             raise Error(f"{self._pins['ce_n']._name} has no bit {ce}")
         self._step_ps = Fraction(10) ** (cocotb.simtime.time_precision + 12)
         if self._step_ps > 1000:
-            raise Error("the simulator's precision is coarser than 1 ns; give it a timescale, such as 1ns/1ps")
+            raise Error(
+                "the simulator's precision is coarser than 1 ns; give it a timescale, such as 1ns/1ps"
+            )
         self._ce, self._logs = ce, log
         self._logger = logging.getLogger(f"cocotb.nand{ce}")
         self._logger.setLevel(logging.INFO)

@@ -58,7 +58,9 @@ def find(dut: Any, prefix: str | None, given: Mapping[str, Signal | None]) -> di
     pins = {pin: signal for pin, signal in pins.items() if signal is not None}
     has_bus = "dq" in pins or {"dq_i", "dq_o"} <= pins.keys()
     if missing := [pin for pin in _NEEDED if pin not in pins] + ([] if has_bus else ["dq"]):
-        raise Error(f"no signal has a usual name for {missing[0]}; give prefix=, or name it, as in {missing[0]}=dut.my_signal")
+        raise Error(
+            f"no signal has a usual name for {missing[0]}; give prefix=, or name it, as in {missing[0]}=dut.my_signal"
+        )
     return pins
 
 
