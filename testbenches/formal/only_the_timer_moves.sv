@@ -58,8 +58,12 @@ module only_the_timer_moves
   end
   always_comb if (waited_q) assert (!strobed_q);
 
+  // Every profile holds DQ for a cycle or more.
+  always_comb if (started_q && nand_die.nv_ddr2_o) assume (nand_die.output_hold != '0);
+
   // Invariants that make it inductive.
   always_comb begin
+    if (started_q && u_data_out.open_q) assert (nand_die.dq_oe_o);
     if (started_q && nand_die.decoder_state_o == StatePowerOn) begin
       assert (nand_die.job_o == JobNone && nand_die.phase_o == PhaseIdle && timer_o == '0);
     end

@@ -73,7 +73,8 @@ module sequence_needs_full_latches
     if (started_q) begin
       if (decoder_state_o == StatePowerOn) assert (job_o == JobNone && phase_o == PhaseIdle && stored == '0 && !suspended_o);
       if (phase_o == PhaseIdle) assert (u_timer.timer_o == '0 && !background);
-      if (!rb_n_o) assert (decoder_state_o inside {StateIdle, StateStatusAddress});
+      if (!rb_n_o) assert (decoder_state_o inside {StateIdle, StateStatusAddress, StateResetAddress});
+      if (decoder_state_o == StateResetAddress) assert (stored == '0);
       if (phase_o != PhaseIdle && !background) assert (job_o inside {JobNone, JobReset});
       if (background) assert (phase_o inside {[PhaseReadSetup:PhaseReadRecover], [PhaseProgramCheck:PhaseProgramVerify], PhaseRefuse});
       if (background && writing) assert (write == JobCacheProgram);
