@@ -55,8 +55,6 @@ module onfi_controller #(
 
   always @* begin
     case (pc)
-      // Reset
-      0: {kind, value} = {Command, 8'hFF};
       // Parameter page
       4: {kind, value} = {Command, 8'hEC};
       // Erase
@@ -70,19 +68,21 @@ module onfi_controller #(
       // Read
       40: {kind, value} = {Command, 8'h00};
       46: {kind, value} = {Command, 8'h30};
+      // Reset
+      53: {kind, value} = {Command, 8'hFF};
       // What they share: the address, the wait, and then the data or the status.
       5, 25, 26, 41, 42: {kind, value} = {Address, 8'h00};
       13, 27, 43: {kind, value} = {Address, row[7:0]};
       14, 28, 44: {kind, value} = {Address, row[15:8]};
       15, 29, 45: {kind, value} = {Address, row[23:16]};
-      1, 6, 17, 33, 47: {kind, value} = {Pause, Wb};
-      2, 7, 18, 34, 48: {kind, value} = {Ready, 8'h00};
+      6, 17, 33, 47, 54: {kind, value} = {Pause, Wb};
+      7, 18, 34, 48, 55: {kind, value} = {Ready, 8'h00};
       8, 49: {kind, value} = {Pause, Rr};
       9, 50: {kind, value} = {Read, 8'h00};
-      19, 35: {kind, value} = {Command, 8'h70};
-      20, 36: {kind, value} = {Pause, Whr};
-      21, 37: {kind, value} = {Status, 8'h00};
-      10, 22, 38, 51: {kind, value} = {Pause, Rhw};
+      19, 35, 56: {kind, value} = {Command, 8'h70};
+      20, 36, 57: {kind, value} = {Pause, Whr};
+      21, 37, 58: {kind, value} = {Status, 8'h00};
+      10, 22, 38, 51, 59: {kind, value} = {Pause, Rhw};
       default: {kind, value} = {Stop, 8'h00};
     endcase
   end
@@ -110,7 +110,7 @@ module onfi_controller #(
       case (state)
         Idle:
         if (start && !done) begin
-          pc <= operation == 0 ? 6'd0 : operation == 1 ? 6'd4 : operation == 2 ? 6'd12 : operation == 3 ? 6'd24 : 6'd40;
+          pc <= operation == 0 ? 6'd53 : operation == 1 ? 6'd4 : operation == 2 ? 6'd12 : operation == 3 ? 6'd24 : 6'd40;
           {state, timer, index, failed, nand_ce_n} <= {Begin, Cs + Half, 16'd0, 1'b0, ~chip};
         end
         Begin: begin
