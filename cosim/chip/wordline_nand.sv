@@ -23,6 +23,7 @@ module wordline_nand #(
   /* verilator no_inline_module */
   /* verilator lint_off BLKSEQ */
   /* verilator lint_off SYNCASYNCNET */
+  /* verilator lint_off ZERODLY */
 
   // A page crosses DPI-C in pieces, since an open array would tie the library to one simulator.
   localparam int PieceBytes = 128;
@@ -46,11 +47,11 @@ module wordline_nand #(
   import "DPI-C" function int wordline_fault(chandle chip, int lun, string fault);
 
   // For the testbench to read.
-  int unsigned violations = 0;
-  longint unsigned calls = 0;  // into the library, for a change of a pin or of time
+  int unsigned violations;
+  longint unsigned calls;  // into the library, for a change of a pin or of time
 
   string name = $sformatf("%m");
-  chandle chip = null;
+  chandle chip;
   bit is_fatal, logs;
   byte unsigned piece[PieceBytes];
 
@@ -146,7 +147,7 @@ module wordline_nand #(
   struct packed {
     bit       busy, drives_dqs, drives_dq, dqs;
     bit [7:0] dq;
-  } answer, shown = '0;
+  } answer, shown;
   bit has_transaction, has_violation;
 
   assign dq   = shown.drives_dq ? shown.dq : 'z;
@@ -157,7 +158,7 @@ module wordline_nand #(
   wire [14:0] pins = {wp_n, re_n, we_n, ale, cle, ce_n, shown.drives_dqs ? 1'b0 : dqs, shown.drives_dq ? 8'b0 : dq};
   bit [14:0] high, low;
   bit [13:0] word;
-  longint unsigned wake_ps, alarm_ps = '1, delay_ps;
+  longint unsigned wake_ps, alarm_ps, delay_ps;
 
   always @(pins or wake) begin
     if (chip == null) chip = opened();
@@ -169,7 +170,7 @@ module wordline_nand #(
     shown <= answer;
     if (logs && has_transaction) print_transactions();
     if (has_violation) print_violations();
-    // An alarm that is no longer needed still rings, and does no harm.
+    // The delay is never 0. An alarm that is no longer needed still rings, and does no harm.
     if (wake_ps != alarm_ps && wake_ps != '1) begin
       alarm_ps = wake_ps;
       delay_ps = wake_ps - $time;
