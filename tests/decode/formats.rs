@@ -47,10 +47,13 @@ fn table(plant: Plant, step: Option<usize>, time: impl Fn(u64) -> String) -> Str
     let row = |now: u64| {
         // An analyser sees a floating DQ at its last level, R/B# pulled up, and an idle CLE or ALE low.
         let level = |code: char| {
-            let known = |it: &&(u64, char, String)| {
-                it.0 <= now && it.1 == code && (code != 'd' || it.2 != "z")
-            };
-            session.changes.iter().rfind(known).map_or("0".into(), |it| it.2.replace('z', "1").replace('x', "0"))
+            let known =
+                |it: &&(u64, char, String)| it.0 <= now && it.1 == code && (code != 'd' || it.2 != "z");
+            session
+                .changes
+                .iter()
+                .rfind(known)
+                .map_or("0".into(), |it| it.2.replace('z', "1").replace('x', "0"))
         };
         let levels = CODES.map(level).concat() + &widened(&level('d'));
         format!("{}{}\n", time(now), Vec::from_iter(levels.chars().map(String::from)).join(","))
