@@ -25,6 +25,13 @@ fn vectors_of_ce_and_rb_follow_the_chip_in_use() {
 }
 
 #[test]
+fn a_chips_own_pins_win_over_the_boards_vectors() {
+    let board = crate::scope("board", NAMES, BUS).replace("1 c ce_n", "16 k ce_n").replace("$upscope $end", "");
+    let vcd = Session::new(Plant::Nothing).vcd().replace("$scope", &format!("{board}$scope"));
+    assert_eq!(decode(vcd, "--json").json()["pins"]["ce_n"], "board.tb.ce_n");
+}
+
+#[test]
 fn a_vector_that_cannot_be_matched_to_a_chip_is_not_dropped() {
     decode(two_chips(Plant::Nothing), "--pin ce_n=low")
         .fails(2, &["tb.rb_n has 2 bits", "--pin rb_n=tb.rb_n[0]"]);

@@ -172,12 +172,14 @@ impl Wiring {
         absent.chain((!self.has_host_side(DQ)).then_some(Role::Dq)).collect()
     }
 
-    /// The most pins win; then our own die; then the outermost scope.
+    /// A whole set of pins wins; then a chip's own over a bus of chips; then the most pins; then our own die;
+    /// then the outermost scope.
     fn merit(&self) -> impl Ord + use<> {
         let die_side = self.has(Role::Dq) || self.has(Role::DqOut);
         let optional = [self.has(Role::Rb), self.has(Role::Wp), self.has_host_side(DQS), die_side];
         let own = path_ends_with(&self.scope, OWN_SCOPE);
-        (Reverse(self.missing().len()), optional, own, Reverse(self.scope.split('.').count()))
+        let is_one_chip = !self.is_wide && self.sources.iter().all(|(role, source)| source.taps.len() == role.width());
+        (Reverse(self.missing().len()), is_one_chip, optional, own, Reverse(self.scope.split('.').count()))
     }
 
     fn is_same(&self, other: &Self) -> bool {
