@@ -53,6 +53,18 @@ pub fn script(data: &[u8]) -> Result<()> {
     Script::parse("input", &in_a_file(data, crate::base::text::read)?).map(drop)
 }
 
+/// The list is `top.f`, in a folder with some sources and lists for it to name.
+pub fn file_list(data: &[u8]) -> Result<()> {
+    let folder = tempfile::tempdir().expect("a temporary folder");
+    let others = [("a.sv", ""), ("my inc/b.sv", ""), ("ip/c.sv", ""), ("ip/ip.f", "c.sv +incdir+.")];
+    for (name, text) in
+        others.map(|(name, text)| (name, text.as_bytes())).into_iter().chain([("top.f", data)])
+    {
+        crate::base::output::write(&folder.path().join(name), text)?;
+    }
+    crate::bench::dut::file_list::read(&folder.path().join("top.f"), &mut Default::default())
+}
+
 pub fn profile(data: &[u8]) -> Result<()> {
     in_a_file(data, |path| {
         let path = path.to_string_lossy();
@@ -66,8 +78,13 @@ mod tests {
     use super::*;
 
     type Reader = fn(&[u8]) -> Result<()>;
-    const READERS: [(&str, Reader); 4] =
-        [("trace", trace), ("capture", capture), ("script", script), ("profile", profile)];
+    const READERS: [(&str, Reader); 5] = [
+        ("trace", trace),
+        ("capture", capture),
+        ("script", script),
+        ("file_list", file_list),
+        ("profile", profile),
+    ];
 
     /// A seed must be read, or the fuzzer would start outside the format. A finding must only not panic.
     #[test]

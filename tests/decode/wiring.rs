@@ -26,7 +26,8 @@ fn vectors_of_ce_and_rb_follow_the_chip_in_use() {
 
 #[test]
 fn a_chips_own_pins_win_over_the_boards_vectors() {
-    let board = crate::scope("board", NAMES, BUS).replace("1 c ce_n", "16 k ce_n").replace("$upscope $end", "");
+    let board =
+        crate::scope("board", NAMES, BUS).replace("1 c ce_n", "16 k ce_n").replace("$upscope $end", "");
     let vcd = Session::new(Plant::Nothing).vcd().replace("$scope", &format!("{board}$scope"));
     assert_eq!(decode(vcd, "--json").json()["pins"]["ce_n"], "board.tb.ce_n");
 }

@@ -178,7 +178,8 @@ impl Wiring {
         let die_side = self.has(Role::Dq) || self.has(Role::DqOut);
         let optional = [self.has(Role::Rb), self.has(Role::Wp), self.has_host_side(DQS), die_side];
         let own = path_ends_with(&self.scope, OWN_SCOPE);
-        let is_one_chip = !self.is_wide && self.sources.iter().all(|(role, source)| source.taps.len() == role.width());
+        let is_one_chip =
+            !self.is_wide && self.sources.iter().all(|(role, source)| source.taps.len() == role.width());
         (Reverse(self.missing().len()), is_one_chip, optional, own, Reverse(self.scope.split('.').count()))
     }
 
