@@ -41,6 +41,13 @@ fn disksim_counts_milliseconds_and_has_a_word_of_flags() {
     assert_eq!(rows(on(flags, "generate")), REQUESTS);
     assert_eq!(rows(on(&whole, "generate --format disksim")), REQUESTS);
     assert_eq!(column(on(five_columns(0, 0..9), "generate --format disksim"), 0)[1], 1_000_000_000);
+    let kinds = |types: [&str; 3], flags: &str| {
+        let rows = types.map(|kind| format!("0.5 0 16 8 {kind}\n")).concat();
+        let stats = on(rows, &format!("stats --json {flags}")).json();
+        ["reads", "writes", "trims", "flushes"].map(|key| stats[key].as_u64().unwrap())
+    };
+    assert_eq!([kinds(["a", "d", "f"], ""), kinds(["0", "d", "F"], "--format disksim")], [[2, 1, 0, 0]; 2]);
+    assert_eq!(kinds(["w", "d", "r"], "--format disksim"), [1, 1, 1, 0]);
     on("0 0 16 8 0\n1 0 16 8 3\n", "stats").fails(2, &["t:2:", "--format disksim"]);
 }
 

@@ -56,12 +56,22 @@ fn counts(trace: impl AsRef<[u8]>, flags: &str) -> [u64; 2] {
 #[test]
 fn every_tracer_gives_the_same_requests() {
     let (programs, queue) = (BLKPARSE.replace("CPU0", PROGRAMS), BIOSNOOP.replace("4096  ", "4096 0.07"));
+    let of_day = [
+        ("0.000000", "23:59:59.000"),
+        ("0.500000", "23:59:59.5"),
+        ("1.001500", "00:00:00.0015"),
+        ("3.000500", "00:00:02.0005"),
+    ];
+    let of_day = of_day
+        .iter()
+        .fold(BIOSNOOP.replace("TIME(s)", "TIMESTAMP"), |text, (old, new)| text.replace(old, new));
     let samples = [
         ("ftrace", FTRACE),
         ("perf", PERF),
         ("ftrace", BLK_TRACER),
         ("biosnoop", BIOSNOOP),
         ("biosnoop", &queue),
+        ("biosnoop", &of_day),
         ("blkparse", &programs),
     ];
     for (format, text) in samples {

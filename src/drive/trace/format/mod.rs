@@ -38,8 +38,10 @@ struct Reader {
     /// The values of `--format` that it serves.
     names: &'static [&'static str],
     /// A parser, if the trace starts as one of these formats does.
-    detect: fn(&Start) -> Result<Option<Box<dyn Parser>>>,
+    detect: fn(&Start) -> Result<Detected>,
 }
+
+type Detected = Option<Box<dyn Parser>>;
 
 /// Reads the requests of one trace.
 pub(super) trait Parser {

@@ -105,6 +105,13 @@ pub(super) fn table(lines: &[&[u8]], options: &ReadOptions, place: &str) -> Resu
     {
         (format, layout.coding, layout.time_unit) = (Format::Disksim, Coding::Flags, TimeUnit::Ms);
     }
+    // Among words, `d` and `f` are a discard and a flush, and not hexadecimal.
+    let kinds = || data.iter().filter_map(|row| row.get(layout.columns.kind));
+    if layout.coding == Coding::Flags
+        && kinds().any(|kind| !Coding::Flags.spells(kind) && Coding::Words.spells(kind))
+    {
+        layout.coding = Coding::OneReads;
+    }
     let date_unit = DATE_UNITS.into_iter().find(|&unit| {
         times
             .first()

@@ -157,9 +157,14 @@ impl Coding {
 
     fn code(self, field: &[u8]) -> Option<RequestKind> {
         let field = without_zero_fraction(field);
-        if let (Self::Flags, [b'0'..=b'9', ..]) = (self, field) {
-            let digits = str::from_utf8(field).ok()?.trim_start_matches("0x").trim_start_matches("0X");
-            let flags = u32::from_str_radix(digits, 16).ok()?;
+        let hex = || {
+            u32::from_str_radix(
+                str::from_utf8(field).ok()?.trim_start_matches("0x").trim_start_matches("0X"),
+                16,
+            )
+            .ok()
+        };
+        if let Some(flags) = (self == Self::Flags).then(hex).flatten() {
             return Some(if flags & 1 == 1 { RequestKind::Read } else { RequestKind::Write });
         }
         let [reads, writes, trims, flushes] = self.spellings();
