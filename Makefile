@@ -33,7 +33,7 @@ test-traces: verilator ## run the tests on real traces: TRACES=folder
 	$(if $(TRACES),,$(error name the folder of traces with TRACES=folder))
 	TRACES='$(abspath $(TRACES))' $(CARGO) test --locked --tests -- --ignored real_traces
 
-test-external: verilator ## run the tests that need Icarus Verilog, Chromium or Slurm
+test-external: verilator ## run the tests that need Icarus Verilog, Chromium, GTKWave or Slurm
 	$(CARGO) test --locked --tests -- --ignored external_tools
 
 test-faults: verilator yosys ## plant faults in users' RTL of each kind, which the benches and proofs must catch
@@ -45,8 +45,7 @@ regress: build ## run the directed and random lockstep tests; flags for `wordlin
 waves: VCD = waves/$(basename $(notdir $(T))).vcd
 waves: build ## write waves/NAME.vcd and its viewer layouts, for the testbench T=NAME
 	$(if $(T),,$(error name a testbench with T=name; testbenches/ holds them))
-	$(WORDLINE) verify $(T) --vcd $(VCD) $(ARGS); status=$$?; \
-	  [ $$status = 2 ] || $(WORDLINE) layout $(VCD) && exit $$status
+	$(WORDLINE) verify $(T) --vcd $(VCD) $(ARGS)
 
 lint: verilator $(call tool,ruff) $(call tool,mypy) ## check the Rust, SystemVerilog and Python
 	$(CARGO) fmt --all --check

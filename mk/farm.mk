@@ -19,7 +19,7 @@ farm-logs = tail -n 5 $(farm-out)/shard-*.log >&2 2> /dev/null; exit 1
 define farm-verify
 $(call farm-array,$(1) verify $(2) $(ARGS) --shard $$n/$(SHARDS) --json > $(farm-out)/shard-$$n.json)
 @for part in $(farm-out)/shard-*.json; do [ -s "$$part" ] || { $(farm-logs); }; done
-$(1) merge $(farm-out)/shard-*.json --junit $(farm-out)/junit.xml
+$(1) merge $(farm-out)/shard-*.json --junit $(farm-out)/junit.xml --html $(farm-out)/report.html
 endef
 
 farm-plan = $(WORDLINE) sweep $(call farm-quote,$(PLAN)) --out $(farm-out) \
@@ -32,7 +32,7 @@ farm-plan = $(WORDLINE) sweep $(call farm-quote,$(PLAN)) --out $(farm-out) \
 farm-clear-%:
 	$(if $(filter sweep,$*),$(if $(PLAN),,$(error name a plan with PLAN=file)))
 	@mkdir -p $(farm-out) && cd $(farm-out) && \
-	  rm -f shard-* junit.xml manifest.json results.json results.csv summary.md
+	  rm -f shard-* junit.xml report.html manifest.json results.json results.csv summary.md
 
 farm-regress: FARM_OUT = $(FARM)/regress
 farm-regress: farm-clear-regress build ## run the regression as a Slurm job array of SHARDS jobs, and merge it

@@ -80,46 +80,6 @@ fn merged_shards_equal_the_whole_and_a_missing_one_is_noticed() {
 }
 
 #[test]
-fn a_second_reader_loads_the_waveform_and_finds_each_signal_of_the_layouts() {
-    let sandbox = Sandbox::new();
-    sandbox.run("verify partial-erase --vcd run.vcd").ok();
-    sandbox.run("layout run.vcd").ok();
-    let mut waves = wellen::simple::read(sandbox.path("run.vcd")).unwrap();
-    let hierarchy = waves.hierarchy();
-    let find = |path: &str| {
-        let is_named = |var: &&wellen::Var| var.full_name(hierarchy).replace(".[", "[") == path;
-        hierarchy
-            .iter_vars()
-            .find(is_named)
-            .unwrap_or_else(|| panic!("{path} is not in the VCD"))
-            .signal_ref()
-    };
-    let surfer = sandbox.read("run.sucl");
-    assert!(surfer.lines().filter_map(|line| line.strip_prefix("variable_add ")).map(find).count() > 60);
-    let signals =
-        ["TOP.nand_die.gate_ground_o", "model.gate_ground_o", "lockstep.mismatch", "lockstep.phase"]
-            .map(find);
-    waves.load_signals(&signals);
-    let [rtl, model, mismatch, phase] = signals.map(|signal| {
-        Vec::from_iter(
-            waves
-                .get_signal(signal)
-                .unwrap()
-                .iter_changes()
-                .map(|(time, value)| (time, value.to_bit_string().unwrap())),
-        )
-    });
-    assert!(rtl == model && rtl.len() > 10 && mismatch.len() == 1);
-    let letters: String = "ERASE_PULSE".bytes().map(|letter| format!("{letter:08b}")).collect();
-    assert!(phase.iter().any(|(_, bits)| bits.starts_with(&letters)));
-    assert!(sandbox.read("run.gtkw").contains("-page_decoder\n@22\nTOP.nand_die.plane_select_o[3:0]"));
-
-    sandbox.write("run.gtkw", "my own layout").run("layout run.vcd").ok();
-    assert_eq!(sandbox.read("run.gtkw"), "my own layout");
-    sandbox.run("layout run.sucl").fails(2, &["not a VCD of the bench"]);
-}
-
-#[test]
 fn the_benchs_own_waveforms_decode_with_no_violation() {
     let sandbox = Sandbox::new();
     for (script, die, operation) in

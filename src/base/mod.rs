@@ -5,6 +5,10 @@ pub mod error;
 #[cfg(feature = "verilator")]
 pub(crate) mod memory;
 pub(crate) mod output;
+#[cfg(feature = "verilator")]
+pub(crate) mod page;
+#[cfg(feature = "verilator")]
+pub(crate) mod panics;
 pub(crate) mod port;
 pub(crate) mod quantity;
 pub(crate) mod shard;

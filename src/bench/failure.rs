@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::gates::{self, WrongGates};
 use crate::base::error::Error;
 use crate::base::port::{Port, PortSet, Ports};
 use crate::base::units::{Cycles, Nanos};
@@ -23,6 +24,7 @@ pub struct Failure {
     pub in_flight: Option<String>,
     /// What a block was sent, which then stands in place of the command.
     pub(crate) inputs: Option<String>,
+    pub(crate) gates: Option<WrongGates>,
 }
 
 /// The kinds of failure.
@@ -118,6 +120,20 @@ impl fmt::Display for Cause {
     }
 }
 
+impl Failure {
+    /// What is wrong, in the fewest words.
+    pub(crate) fn gist(&self) -> String {
+        match (&self.gates, &self.cause) {
+            (Some(gates), _) => gates.sentences().join("; "),
+            (None, Cause::Divergence(mismatches)) if mismatches.len() == 1 => {
+                let Mismatch { signal, rtl, model, .. } = &mismatches[0];
+                format!("{signal} is {rtl}, and should be {model}")
+            }
+            (None, cause) => cause.to_string(),
+        }
+    }
+}
+
 impl fmt::Display for Failure {
     /// The cause, then an indented line for each detail.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -126,8 +142,15 @@ impl fmt::Display for Failure {
             Some(inputs) => write!(f, "\n  inputs     {inputs}")?,
             None => write!(f, "\n  in flight  {}", self.in_flight.as_deref().unwrap_or("no command"))?,
         }
+        for sentence in self.gates.iter().flat_map(WrongGates::sentences) {
+            write!(f, "\n  gates      {sentence}")?;
+        }
         if let Cause::Divergence(mismatches) = &self.cause {
             for Mismatch { signal, block, rtl, model } in mismatches {
+                let [rtl, model] = [rtl, model].map(|hex| match u128::from_str_radix(hex, 16) {
+                    Ok(mask) if gates::is_layer_set(signal) => format!("{hex}: {}", gates::layers(mask)),
+                    _ => hex.clone(),
+                });
                 write!(f, "\n  signal     {signal}, of {block}\n    RTL      {rtl}\n    model    {model}")?;
             }
         }

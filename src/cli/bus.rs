@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::common::{DieArgs, print};
 use crate::base::error::{Error, Result};
 use crate::bench::script::{Reply, Session, Step};
-use crate::bench::{Checked, Host, Lockstep};
+use crate::bench::{Checked, Host, Lockstep, layout};
 
 const MAX_LINE_BYTES: u64 = 1 << 20;
 
@@ -14,7 +14,7 @@ const MAX_LINE_BYTES: u64 = 1 << 20;
 pub struct Args {
     #[command(flatten)]
     die: DieArgs,
-    /// Record the session's waveform
+    /// Record the session's waveform, as FST if FILE ends in .fst, with layouts for viewers
     #[arg(long, value_name = "FILE")]
     vcd: Option<PathBuf>,
     /// Step through every cycle of a wait
@@ -32,7 +32,8 @@ pub fn run(args: &Args) -> Result<()> {
     }
     let mut session = Session::new(Host::unpowered(lockstep));
     let served = session.host.power_cycle().map_err(Error::from).and_then(|()| serve(&mut session));
-    session.host.lockstep().finish_waves().and(served)
+    session.host.lockstep().finish_waves()?;
+    args.vcd.as_deref().map_or(Ok(()), layout::add).and(served)
 }
 
 /// Answers each line with one line. Only a die that has gone wrong ends the session early.

@@ -1,13 +1,15 @@
 //! `wordline decode`.
 
 use std::io::{self, BufWriter, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use super::common::note;
+use super::common::{note, refuse_overwrite};
 use crate::base::error::{Error, Result};
+use crate::base::output;
 use crate::bench::capture::{Capture, Listing, PinMap, Tick, Wiring, counted};
+use crate::bench::page::CapturePage;
 use crate::die::protocol::{Monitor, Rule};
 use crate::drive::trace::open_text;
 use crate::profile::DieProfile;
@@ -40,12 +42,20 @@ pub struct Args {
     /// One step of the file's time, such as 10ns or 100MHz, where it counts samples
     #[arg(long, value_name = "TIME")]
     sample_period: Option<Tick>,
+    /// Write a page with the transactions and violations on a time line
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
     /// Print one JSON document
     #[arg(long)]
     json: bool,
 }
 
 pub fn run(args: &Args) -> Result<()> {
+    if let Some(path) = &args.html {
+        refuse_overwrite(path, args.die.iter().map(Path::new).chain([args.capture.as_path()]))?;
+        output::remove_stale(path)?;
+    }
+    let mut page = args.html.as_ref().map(|path| (path, CapturePage::default()));
     let die = args.die.as_ref().map(|die| DieProfile::load(die, &args.overrides)).transpose()?;
     let mut monitor = monitor(args, die.as_ref())?;
     let has_bursts = die.as_ref().is_some_and(|die| die.interface.ddr);
@@ -57,6 +67,11 @@ pub fn run(args: &Args) -> Result<()> {
     let read = capture.replay(&mut monitor, &mut |wiring, transactions, violations| {
         before_reset |= violations.iter().any(|violation| violation.rule == Rule::ResetFirst);
         shows_bursts = wiring.shows_bursts();
+        if let Some((_, page)) = &mut page {
+            page.pins = wiring.pins().map(|(pin, signal)| (pin.to_owned(), signal.to_string())).collect();
+            page.notes = wiring.caveats(has_bursts).map(|caveat| caveat.to_string()).collect();
+            page.add(&transactions, &violations);
+        }
         let listing = match &mut started {
             Some(listing) => listing,
             None => started.insert(start_listing(args, has_bursts, wiring).map_err(unwritable)?),
@@ -65,16 +80,21 @@ pub fn run(args: &Args) -> Result<()> {
     });
     let Some(mut listing) = started else { return read };
     listing.finish(read.is_ok()).map_err(unwritable)?;
-    read?;
-    if listing.transactions == 0 {
-        note("note: the die was never addressed; check the pins above, and that CE# goes low");
+    let caveat = if listing.transactions == 0 {
+        Some("the die was never addressed; check the pins that were chosen, and that CE# goes low")
     } else if !monitor.part().identified {
-        note(
-            "note: the capture holds no sound parameter page, so addresses are bytes, and the limits are the easiest of any revision; --die describes the part",
-        );
-    } else if die.is_none() && monitor.part().has_bursts() && !shows_bursts {
-        note(format_args!("note: {}", Wiring::NO_STROBE));
+        Some(
+            "the capture holds no sound parameter page, so addresses are bytes, and the limits are the easiest of any revision; --die describes the part",
+        )
+    } else {
+        (die.is_none() && monitor.part().has_bursts() && !shows_bursts).then_some(Wiring::NO_STROBE)
+    };
+    if let Some((path, mut page)) = page {
+        page.notes.extend(caveat.map(str::to_owned));
+        output::write(path, page.finish(&name, read.as_ref().err().map(ToString::to_string)))?;
     }
+    read?;
+    caveat.iter().for_each(|caveat| note(format_args!("note: {caveat}")));
     verdict(listing.violations, before_reset).map_err(|error| error.at(name))
 }
 
@@ -104,7 +124,7 @@ fn start_listing(args: &Args, has_bursts: bool, wiring: &Wiring) -> io::Result<L
         return Ok(Listing::text(out));
     }
     let pins = Value::Object(wiring.pins().map(|(pin, signal)| (pin.to_owned(), json!(signal))).collect());
-    Listing::json(out, &[("schema", json!(crate::base::output::SCHEMA)), ("pins", pins)])
+    Listing::json(out, &[("schema", json!(output::SCHEMA)), ("pins", pins)])
 }
 
 fn verdict(violations: u64, before_reset: bool) -> Result<()> {

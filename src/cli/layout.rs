@@ -7,7 +7,7 @@ use crate::base::error::Result;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A VCD that --vcd wrote. A layout that you have saved from a viewer is kept
+    /// A VCD or FST that --vcd wrote. A layout that you have saved from a viewer is kept
     vcd: PathBuf,
 }
 

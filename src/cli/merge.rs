@@ -25,8 +25,11 @@ pub fn run(args: &Args) -> Result<()> {
         Err(Error::input(format!("this is for the shards of {owner}")).at(flag).mend("leave it out"))
     };
     if args.parts[0].is_dir() {
-        if args.outputs.junit.is_some() {
-            return misplaced("--junit", "a regression");
+        let Outputs { junit, html, evidence, .. } = &args.outputs;
+        let given =
+            [("--junit", junit.is_some()), ("--html", html.is_some()), ("--evidence", !evidence.is_empty())];
+        if let Some((flag, _)) = given.into_iter().find(|(_, is_given)| *is_given) {
+            return misplaced(flag, "a regression");
         }
         let folder = args.out.as_ref().unwrap_or(&args.parts[0]);
         let stores = args.parts.iter().map(|folder| Store::open(folder)).collect::<Result<Vec<_>>>()?;
@@ -36,10 +39,7 @@ pub fn run(args: &Args) -> Result<()> {
     if args.out.is_some() {
         return misplaced("--out", "a sweep");
     }
-    if let Some(path) = &args.outputs.junit {
-        super::common::refuse_overwrite(path, args.parts.iter().map(PathBuf::as_path))?;
-        output::remove_stale(path)?;
-    }
+    args.outputs.prepare(args.parts.iter().map(PathBuf::as_path))?;
     let read =
         |path: &PathBuf| Ok((output::read_json(path, "wordline verify --json")?, path.display().to_string()));
     args.outputs.deliver(&Summary::merge(&args.parts.iter().map(read).collect::<Result<Vec<_>>>()?)?)

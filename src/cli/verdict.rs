@@ -1,14 +1,15 @@
 //! Prints a regression's results, and judges them.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use super::common::{print, print_json};
+use super::common::{print, print_json, refuse_overwrite};
 use crate::base::error::{Error, Result};
 use crate::base::output;
 use crate::base::shard::Shard;
 use crate::bench::coverage;
 use crate::bench::dut::Level;
+use crate::bench::page::{self, Evidence};
 use crate::bench::suite::Summary;
 
 /// Failures that are named after those that get a whole report.
@@ -21,12 +22,28 @@ pub struct Outputs {
     /// Write the tests' results as JUnit XML
     #[arg(long, value_name = "FILE")]
     pub junit: Option<PathBuf>,
+    /// Write one page: the test plan, coverage, and each failure with its waveform
+    #[arg(long, value_name = "FILE")]
+    pub html: Option<PathBuf>,
+    /// A JSON table of results from another tool, such as proofs, that joins the verdict, the page and JUnit
+    #[arg(long, value_name = "FILE")]
+    pub evidence: Vec<PathBuf>,
     /// Print one JSON document
     #[arg(long)]
     pub json: bool,
 }
 
 impl Outputs {
+    /// Before the run: RTL that does not build must not leave the last run's results standing.
+    pub fn prepare<'a>(&'a self, inputs: impl Iterator<Item = &'a Path> + Clone) -> Result<()> {
+        let inputs = inputs.chain(self.evidence.iter().map(PathBuf::as_path));
+        for path in self.junit.iter().chain(&self.html) {
+            refuse_overwrite(path, inputs.clone())?;
+            output::remove_stale(path)?;
+        }
+        self.evidence.iter().try_for_each(|path| Evidence::read(path).map(drop))
+    }
+
     /// Prints the results. It fails if a test did, or if a whole run compared nothing or its coverage falls short.
     pub fn deliver(&self, summary: &Summary) -> Result<()> {
         let Summary { passed, failed, cycles_compared, cycles_skipped, rtl_hash, .. } = summary;
@@ -42,12 +59,20 @@ impl Outputs {
                 Err(Error::check("nothing was compared").mend("see what was left out or ignored")),
             ));
         }
+        let evidence = self.evidence.iter().map(|path| Evidence::read(path)).collect::<Result<Vec<_>>>()?;
+        let remarks = [contract(summary), gaps(summary)].concat();
+        let page =
+            self.html.as_ref().map(|path| (path, page::regression(summary, &verdicts, &evidence, &remarks)));
+        verdicts.extend(evidence.iter().map(|table| (table.title.as_str(), table.verdict())));
         if self.json {
-            print_json(&summary.for_json())?;
+            print_json(&summary.for_json(self.html.is_some()))?;
         } else {
             print_failures(summary)?;
-            let lines = [conformance(summary), table.into_iter().collect(), contract(summary), gaps(summary)];
+            let lines = [conformance(summary), table.into_iter().collect(), remarks];
             lines.concat().iter().try_for_each(print)?;
+            evidence
+                .iter()
+                .try_for_each(|table| print(format_args!("{}: {}", table.title, table.summary())))?;
             let origin = summary.dut.as_ref().map(|dut| format!(" of {dut}")).unwrap_or_default();
             let checked = if summary.level == Some(Level::Contract) || summary.part.is_some() {
                 "checked at the pins"
@@ -64,6 +89,9 @@ impl Outputs {
         }
         if let Some(path) = &self.junit {
             output::write(path, summary.junit(&verdicts))?;
+        }
+        if let Some((path, page)) = page {
+            output::write(path, page?)?;
         }
         match failed {
             0 => verdicts.into_iter().rev().try_for_each(|(_, verdict)| verdict),

@@ -6,7 +6,6 @@ use super::common::{note, refuse_overwrite};
 use super::device::{DeviceArgs, nearby_program, note_other_checkout};
 use super::verdict::Outputs;
 use crate::base::error::{Error, Result};
-use crate::base::output;
 use crate::base::shard::Shard;
 use crate::bench::blocks;
 use crate::bench::dut::config::with_block;
@@ -35,7 +34,8 @@ pub struct Args {
     /// Step through every cycle of a wait
     #[arg(long)]
     no_skip: bool,
-    /// Write the waveform of the first test that fails, or else of the first test
+    /// Write the waveform of the first test that fails, or else of the first test, with layouts for viewers. As FST
+    /// if FILE ends in .fst
     #[arg(long, value_name = "FILE")]
     vcd: Option<PathBuf>,
     /// Run one share of the tests, for `wordline merge`
@@ -55,9 +55,8 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let inputs = || args.scripts.iter().chain(&args.die).map(Path::new).chain(args.device.dut.as_deref());
-    args.vcd.iter().chain(&args.outputs.junit).try_for_each(|output| refuse_overwrite(output, inputs()))?;
-    // RTL that does not build must not leave the last run's results standing.
-    args.outputs.junit.as_deref().map_or(Ok(()), output::remove_stale)?;
+    args.vcd.iter().try_for_each(|output| refuse_overwrite(output, inputs()))?;
+    args.outputs.prepare(inputs())?;
     let config = args.device.config()?;
     let mut selection = Selection {
         scripts: args.scripts.clone(),
@@ -91,6 +90,7 @@ pub fn run(args: &Args) -> Result<()> {
         shard: args.shard.unwrap_or(Shard::WHOLE),
         cover: args.coverage,
         fail_fast: args.fail_fast,
+        draws: args.outputs.html.is_some() || (args.shard.is_some() && args.outputs.json),
         vcd: args.vcd.as_deref(),
         command: (format!("{} verify", nearby_program()), args.device.flags() + no_skip),
     };

@@ -8,7 +8,8 @@ use crate::base::error::Result;
 use crate::base::port::{PortSet, Ports};
 use crate::base::units::Cycles;
 use crate::bench::dut::{Config, Instance, Leeway, PowerUp, Wiring};
-use crate::bench::waves::Waves;
+use crate::bench::gates::WrongGates;
+use crate::bench::waves::{CYCLES_AFTER_DIVERGENCE, Waves};
 use crate::bench::{Cause, Checked, Failure, Mismatch};
 use crate::die::model::blocks::Block;
 use crate::profile::DieProfile;
@@ -49,6 +50,7 @@ struct Run<'a, B: Block> {
     pending: VecDeque<(B::Inputs, B::Outputs, PortSet)>,
     /// What the waves show of the model.
     due: B::Outputs,
+    differing: PortSet,
     waves: Option<Waves<B::Outputs>>,
     cycles: u64,
     compared: PortSet,
@@ -88,17 +90,22 @@ impl<'a, B: Block> Bench<'a, B> {
             model: B::new(die),
             pending: VecDeque::new(),
             due: B::Outputs::default(),
+            differing: 0,
             waves: vcd
-                .map(|path| Waves::create(path, &self.wiring.design().hash, true, false))
+                .map(|path| Waves::create(path, &self.wiring.design().hash, true, B::Inputs::ports()))
                 .transpose()?,
             cycles: 0,
             compared: 0,
         };
         let mut step = 0;
         let verdict = run.all(steps, &mut step);
-        let end_ps = run.time_ps() + u64::from(die.clock_ps);
+        let (cycles, compared) = (run.cycles, run.compared);
+        if let Err(failure) = &verdict {
+            run.show_failure(failure, steps.get(step));
+        }
+        let end_ps = run.time_ps() + u64::from(die.clock_ps / 2);
         run.waves.take().map_or(Ok(()), |waves| waves.finish(end_ps))?;
-        Ok(Outcome { failure: verdict.err(), step, cycles: run.cycles, compared: run.compared })
+        Ok(Outcome { failure: verdict.err(), step, cycles, compared })
     }
 }
 
@@ -116,6 +123,25 @@ impl<B: Block> Run<'_, B> {
         self.drain()
     }
 
+    /// Names the failure in any waves. After a divergence they get a few more cycles of the same inputs.
+    fn show_failure(&mut self, failure: &Failure, step: Option<&Step<B::Inputs>>) {
+        let now_ps = self.time_ps();
+        let Some(waves) = &mut self.waves else { return };
+        waves.fail(now_ps, failure);
+        if let (Cause::Divergence(_), Some(Step::Cycles(wish, _))) = (&failure.cause, step) {
+            for _ in 0..CYCLES_AFTER_DIVERGENCE {
+                if self.edge(wish).is_err() {
+                    return;
+                }
+                while self.cycle(wish).is_ok() {
+                    if self.cycles > failure.cycle.0 + u64::from(CYCLES_AFTER_DIVERGENCE) {
+                        return;
+                    }
+                }
+            }
+        }
+    }
+
     /// Lets the last inputs come through the pipeline.
     fn drain(&mut self) -> Checked {
         let Some((last, ..)) = self.pending.back().cloned() else { return Ok(()) };
@@ -131,7 +157,7 @@ impl<B: Block> Run<'_, B> {
         self.model.make_legal(&mut inputs);
         for cycle in 0..RESET_CYCLES + self.latency {
             self.dut.apply(false, &Reset { rst_n: false }, &inputs);
-            self.sample(0, false);
+            self.sample_inputs(&inputs, 0);
             match self.edge(&inputs) {
                 // Until its registers are reset, a block's assertions may see anything.
                 Err(failure)
@@ -154,27 +180,31 @@ impl<B: Block> Run<'_, B> {
         let printed = self.dut.apply(false, &Reset { rst_n: true }, &inputs);
         self.pending.push_back((inputs.clone(), outputs, valid & self.read));
         let due = if self.pending.len() > self.latency { self.pending.pop_front() } else { None };
-        let mut differs = None;
+        let (mut differing, mut differs) = (0, None);
         if let Some((cause, outputs, valid)) = due {
             self.compared |= valid;
-            if self.dut.outputs.differing(&outputs) & valid != 0 {
-                differs = Some((Mismatch::between(&self.dut.outputs, &outputs, valid), cause));
-            }
+            differing = self.dut.outputs.differing(&outputs) & valid;
+            differs = (differing != 0).then_some(cause);
             self.due = outputs;
         }
-        self.sample(0, differs.is_some());
+        self.sample_inputs(&inputs, differing);
         if printed && let Some(cause) = self.dut.take_error() {
             return Err(self.fail(cause, &inputs, 0));
         }
         match differs {
-            Some((mismatches, cause)) => Err(self.fail(Cause::Divergence(mismatches), &cause, self.latency)),
+            Some(cause) => {
+                let mismatches = Mismatch::between(&self.dut.outputs, &self.due, differing);
+                let mut failure = self.fail(Cause::Divergence(mismatches), &cause, self.latency);
+                failure.gates = WrongGates::between(&self.dut.outputs, &self.due, differing, self.die.layers);
+                Err(failure)
+            }
             None => self.edge(&inputs),
         }
     }
 
     fn edge(&mut self, inputs: &B::Inputs) -> Checked {
         let printed = self.dut.rise();
-        self.sample(self.die.clock_ps / 2, false);
+        self.sample(self.die.clock_ps / 2);
         if printed && let Some(cause) = self.dut.take_error() {
             return Err(self.fail(cause, inputs, 0));
         }
@@ -187,11 +217,18 @@ impl<B: Block> Run<'_, B> {
     }
 
     #[inline]
-    fn sample(&mut self, offset_ps: u32, mismatch: bool) {
+    fn sample_inputs(&mut self, inputs: &B::Inputs, differing: PortSet) {
+        self.differing = differing;
+        self.waves.iter_mut().for_each(|waves| waves.show_inputs(inputs));
+        self.sample(0);
+    }
+
+    #[inline]
+    fn sample(&mut self, offset_ps: u32) {
         let time_ps = self.time_ps() + u64::from(offset_ps);
         if let Some(waves) = &mut self.waves {
             waves.add_dump(&self.dut.dump());
-            waves.sample(time_ps, &self.dut.outputs, &self.due, mismatch, false);
+            waves.sample(time_ps, &self.dut.outputs, &self.due, self.differing, false);
         }
     }
 
@@ -204,6 +241,13 @@ impl<B: Block> Run<'_, B> {
             text += &format!(", in cycle {}", self.cycles - earlier as u64);
         }
         let cycle = Cycles(self.cycles);
-        Box::new(Failure { cause, cycle, time: self.die.nanos(cycle), in_flight: None, inputs: Some(text) })
+        Box::new(Failure {
+            cause,
+            cycle,
+            time: self.die.nanos(cycle),
+            in_flight: None,
+            inputs: Some(text),
+            gates: None,
+        })
     }
 }

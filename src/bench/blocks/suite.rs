@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use sha2::{Digest, Sha256};
 
+use super::bench::Outcome;
 use super::shrink::shrink;
 use super::vectors::{self, Vectors};
 use super::{Bench, Exercise, Step};
@@ -13,6 +14,7 @@ use crate::base::output;
 use crate::base::port::Ports;
 use crate::bench::dut::{Config, Design, Device, PowerUp, Taps};
 use crate::bench::lockstep::Side;
+use crate::bench::page::Stack;
 use crate::bench::random::{Dice, corners};
 use crate::bench::suite::{
     Entry, FOLDER, Options, Ran, Selection, Suite, Summary, Tests, labelled, quoted, record, unreset,
@@ -311,6 +313,20 @@ impl<B: Exercise> Suite for BlockSuite<'_, B> {
     fn record(&self, index: usize, vcd: &Path) -> Result<()> {
         let Vectors { die, steps, power_up_seed, .. } = self.case(index)?.vectors;
         self.bench.run(&die, &steps, &PowerUp::from_seed(power_up_seed), Some(vcd)).map(drop)
+    }
+
+    fn replay(&self, index: usize, vcd: &Path) -> Result<Vec<Stack>> {
+        /// Nearly every failure shows again from this many steps before it, and they are far quicker to record.
+        const LEAD_STEPS: usize = 40;
+        let Vectors { die, steps, power_up_seed, .. } = self.case(index)?.vectors;
+        let run = |steps, vcd| self.bench.run(&die, steps, &PowerUp::from_seed(power_up_seed), vcd);
+        let whole = run(&steps, None)?;
+        let lead = &steps[whole.step.saturating_sub(LEAD_STEPS)..steps.len().min(whole.step + 1)];
+        let cause = |outcome: &Outcome| outcome.failure.as_ref().map(|failure| failure.cause.clone());
+        if cause(&run(lead, Some(vcd))?) != cause(&whole) {
+            run(&steps, Some(vcd))?;
+        }
+        Ok(whole.failure.iter().flat_map(|failure| &failure.gates).map(Stack::of_gates).collect())
     }
 
     fn conclude(&self, summary: &mut Summary) -> Result<()> {

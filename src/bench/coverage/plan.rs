@@ -16,10 +16,15 @@ pub struct Plan {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-#[cfg_attr(not(test), expect(dead_code, reason = "a test holds these names to what exists"))]
 pub struct Feature {
     pub name: String,
     pub goal: String,
+    /// What its tests send.
+    #[serde(default)]
+    pub stimulus: String,
+    /// What would show a fault.
+    #[serde(default)]
+    pub check: String,
     pub tests: Vec<String>,
     /// Groups of functional coverage.
     #[serde(default)]

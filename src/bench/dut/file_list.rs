@@ -222,6 +222,7 @@ impl Reader<'_> {
 mod tests {
     use super::*;
 
+    #[expect(clippy::type_complexity, reason = "a test's helper")]
     fn sources_of(files: &[(&str, &str)]) -> Result<(Sources, impl Fn(&[PathBuf]) -> Vec<String> + use<>)> {
         let folder = tempfile::tempdir().unwrap();
         for (name, text) in files {

@@ -5,15 +5,16 @@ use std::path::Path;
 use super::coverage::Bins;
 use super::dut::{Device, Level, PowerUp, Rtl, Taps};
 use super::failure::{Cause, Checked, Failure, Mismatch};
-use super::waves::Waves;
+use super::gates::WrongGates;
+use super::waves::{CYCLES_AFTER_DIVERGENCE, Waves};
 use crate::base::error::Result;
 use crate::base::port::{PortSet, Ports};
 use crate::base::units::{Cycles, Nanos};
 use crate::die::array::Array;
 use crate::die::model;
-use crate::die::onfi::{Opcode, Status, Trim, trim_words};
+use crate::die::onfi::{Status, Trim, trim_words};
 use crate::die::protocol::{Monitor, Pins};
-use crate::die::signals::{ArrayResponse, BiasLines, BusEvent, Inputs, Outputs};
+use crate::die::signals::{ArrayResponse, BiasLines, Inputs, Outputs};
 use crate::profile::DieProfile;
 
 /// A VCD counts picoseconds in 64 bits, which last 213 days.
@@ -157,15 +158,24 @@ impl Lockstep {
         self.skips = skips;
     }
 
-    /// Records a VCD from the next cycle on. A lockstep records one at most.
+    /// Records a VCD, or an FST if the name ends in `.fst`, from the next cycle on. A lockstep records one at most.
     pub fn start_waves(&mut self, path: &Path) -> Result<()> {
         self.waves =
-            Some(Waves::create(path, &self.device.wiring.design().hash, self.alone.is_none(), true)?);
+            Some(Waves::create(path, &self.device.wiring.design().hash, self.alone.is_none(), Vec::new())?);
         Ok(())
     }
 
-    /// Completes the VCD, if one is being recorded.
+    /// Names a failure in the waves, if they are being recorded.
+    pub(crate) fn show_failure(&mut self, failure: &Failure) {
+        let now_ps = self.time_ps();
+        self.waves.iter_mut().for_each(|waves| waves.fail(now_ps, failure));
+    }
+
+    /// Completes the waves, if they are being recorded. After a divergence they get a few more cycles.
     pub fn finish_waves(&mut self) -> Result<()> {
+        if self.waves.is_some() && self.alone.is_none() && self.rtl.outputs != *self.model.outputs() {
+            (0..CYCLES_AFTER_DIVERGENCE).for_each(|_| drop(self.step(1, false)));
+        }
         let end_ps = self.time_ps();
         self.waves.take().map_or(Ok(()), |waves| waves.finish(end_ps))
     }
@@ -230,7 +240,7 @@ impl Lockstep {
     pub(crate) fn fail(&self, cause: Cause) -> Box<Failure> {
         let cycle = Cycles(self.cycle().0.saturating_sub(1));
         let (time, in_flight) = (self.die.nanos(cycle), self.monitor.in_flight());
-        Box::new(Failure { cause, cycle, time, in_flight, inputs: None })
+        Box::new(Failure { cause, cycle, time, in_flight, inputs: None, gates: None })
     }
 
     /// Runs `cycles` with the inputs as they are.
@@ -312,7 +322,7 @@ impl Lockstep {
         if let Some(taps) = &mut self.taps {
             taps.sample(&self.rtl, !self.inputs.rst_n || self.inputs.trim_write);
         }
-        self.sample_waves(fall_ps, false, in_wait);
+        self.sample_waves(fall_ps, in_wait);
         let printed = self.alone != Some(Side::Model) && self.rtl.rise();
         if self.alone != Some(Side::Rtl) {
             self.model.step(&self.inputs, self.arrays[1].response());
@@ -325,16 +335,12 @@ impl Lockstep {
         self.counts.skipped += cycles - 1;
 
         let agree = self.alone.is_some() || self.rtl.outputs == *self.model.outputs();
-        self.sample_waves(rise_ps, !agree, in_wait && agree);
+        self.sample_waves(rise_ps, in_wait && agree);
         if printed && let Some(cause) = self.rtl.take_error() {
             return Err(self.fail(cause));
         }
         if !agree {
-            return Err(self.fail(Cause::Divergence(Mismatch::between(
-                &self.rtl.outputs,
-                self.model.outputs(),
-                PortSet::MAX,
-            ))));
+            return Err(self.diverge(rise_ps));
         }
         if was_ready != self.outputs().rb_n {
             self.busy_edges[usize::from(!was_ready)] = self.cycle();
@@ -350,6 +356,15 @@ impl Lockstep {
         Ok(())
     }
 
+    #[cold]
+    fn diverge(&mut self, time_ps: u64) -> Box<Failure> {
+        let (rtl, model) = (&self.rtl.outputs, self.model.outputs());
+        let mut failure = self.fail(Cause::Divergence(Mismatch::between(rtl, model, PortSet::MAX)));
+        failure.gates = WrongGates::between(rtl, model, PortSet::MAX, self.die.layers);
+        self.waves.iter_mut().for_each(|waves| waves.fail(time_ps, &failure));
+        failure
+    }
+
     fn fill_unread(&mut self) {
         match &mut self.follower {
             Some(follower) => {
@@ -361,14 +376,13 @@ impl Lockstep {
     }
 
     #[inline]
-    fn sample_waves(&mut self, time_ps: u64, mismatch: bool, in_wait: bool) {
+    fn sample_waves(&mut self, time_ps: u64, in_wait: bool) {
         if let Some(waves) = &mut self.waves {
             waves.add_dump(&self.rtl.dump());
-            let rtl = &self.rtl.outputs;
-            if rtl.bus_event == BusEvent::COMMAND {
-                waves.spell_command(&format!("{:?}", Opcode(rtl.latches.bus_byte)));
-            }
-            waves.sample(time_ps, rtl, self.model.outputs(), mismatch, in_wait);
+            waves.follow(self.monitor.latest(), time_ps);
+            let (rtl, model) = (&self.rtl.outputs, self.model.outputs());
+            let is_compared = self.alone.is_none() && self.counts.compared > 0;
+            waves.sample(time_ps, rtl, model, if is_compared { rtl.differing(model) } else { 0 }, in_wait);
         }
     }
 

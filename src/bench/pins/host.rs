@@ -57,7 +57,14 @@ impl<'a> Host<'a> {
 
     fn failure(&self, cause: Cause, time_ps: u64) -> Box<Failure> {
         let (cycle, time) = (Cycles(time_ps / self.clock_ps), Nanos(time_ps / 1000));
-        Box::new(Failure { cause, cycle, time, in_flight: Some(self.doing.clone()), inputs: None })
+        Box::new(Failure {
+            cause,
+            cycle,
+            time,
+            in_flight: Some(self.doing.clone()),
+            inputs: None,
+            gates: None,
+        })
     }
 
     pub fn require(&self, holds: bool, complaint: impl FnOnce() -> String) -> Checked {
@@ -115,7 +122,7 @@ impl<'a> Host<'a> {
 
     pub fn command(&mut self, opcode: u8) -> Checked {
         self.pins.ce_n = false;
-        self.wire.spell_command(&format!("{:?}", Opcode(opcode)));
+        self.wire.show_command(Opcode(opcode), &self.doing);
         self.latch(true, false, opcode)
     }
 

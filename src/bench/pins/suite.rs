@@ -108,6 +108,9 @@ impl<'a> PinSuite<'a> {
         let mut wire = Verilated::new(&self.wiring, self.config.clock_ps, cover, vcd)?;
         let mut host = Host::new(&mut wire, self.config.clock_ps);
         let (verdict, end_ps) = (point.run(&mut host), host.now_ps);
+        if let (Some(waves), Err(failure)) = (&mut wire.waves, &verdict) {
+            waves.fail(end_ps, failure);
+        }
         wire.waves.take().map_or(Ok(()), |waves| waves.finish(end_ps + 100_000))?;
         Ok((verdict, end_ps / u64::from(self.config.clock_ps)))
     }

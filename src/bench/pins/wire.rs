@@ -8,6 +8,7 @@ use crate::bench::Cause;
 use crate::bench::blocks::Reset;
 use crate::bench::dut::{Instance, PowerUp, Wiring};
 use crate::bench::waves::Waves;
+use crate::die::onfi::Opcode;
 
 /// `rst_n_i` is low for this many periods of the clock.
 const RESET_CYCLES: u64 = 16;
@@ -24,7 +25,8 @@ pub trait Wire {
     /// Whether [`DiePins::dq_oe`] is the die's own.
     fn shows_drive(&self) -> bool;
 
-    fn spell_command(&mut self, _command: &str) {}
+    /// For the waves: a command, and what the host is doing with it.
+    fn show_command(&mut self, _opcode: Opcode, _doing: &str) {}
 }
 
 pub struct Verilated {
@@ -52,7 +54,9 @@ impl Verilated {
             now_ps: 0,
             clock_ps: clock_ps.into(),
             has_clock: wiring.has("clk_i"),
-            waves: vcd.map(|path| Waves::create(path, &wiring.design().hash, false, true)).transpose()?,
+            waves: vcd
+                .map(|path| Waves::create(path, &wiring.design().hash, false, Vec::new()))
+                .transpose()?,
         })
     }
 
@@ -65,7 +69,7 @@ impl Verilated {
             waves.add_dump(&self.dut.dump());
             // A clock that ran through a whole erase would fill the file.
             let outputs = &self.dut.outputs;
-            waves.sample(self.now_ps, outputs, outputs, false, !outputs.rb_n && pins.we_n && pins.re_n);
+            waves.sample(self.now_ps, outputs, outputs, 0, !outputs.rb_n && pins.we_n && pins.re_n);
         }
         printed.then(|| self.dut.take_error()).flatten().map_or(Ok(()), |cause| Err((cause, self.now_ps)))
     }
@@ -107,7 +111,7 @@ impl Wire for Verilated {
         self.shows_drive
     }
 
-    fn spell_command(&mut self, command: &str) {
-        self.waves.iter_mut().for_each(|waves| waves.spell_command(command));
+    fn show_command(&mut self, opcode: Opcode, doing: &str) {
+        self.waves.iter_mut().for_each(|waves| waves.show_command(opcode, doing));
     }
 }

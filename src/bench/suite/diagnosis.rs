@@ -18,7 +18,7 @@ pub fn labelled(lines: &[(&str, String)]) -> String {
     lines.iter().map(|(label, text)| format!("\n  {label:<11}{text}")).collect()
 }
 
-/// Writes a failed test's waveform with `write`, to `vcd` or else with its layouts under the test's name, and gives
+/// Writes a failed test's waveform with `write`, to `vcd` or else under the test's name, adds its layouts, and gives
 /// the line that says so. A file that cannot be written must not keep the report from getting out.
 pub fn record(
     name: &str,
@@ -27,8 +27,7 @@ pub fn record(
 ) -> (&'static str, String) {
     let own = Path::new(FOLDER).join(format!("{name}.vcd"));
     let path = vcd.unwrap_or(&own);
-    let recorded =
-        write(path).and_then(|()| if vcd.is_none() { layout::write(path).map(drop) } else { Ok(()) });
+    let recorded = write(path).and_then(|()| layout::add(path));
     ("waveform", recorded.map_or_else(|error| format!("none: {error}"), |()| path.display().to_string()))
 }
 

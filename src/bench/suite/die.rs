@@ -4,11 +4,12 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::{Entry, LeftOut, Options, Ran, Selection, Suite, Summary, Test, Tests, diagnosis};
+use super::{Entry, LeftOut, Options, Ran, Selection, Suite, Summary, Test, Tests, diagnosis, pictures};
 use crate::base::error::Result;
 use crate::base::port::Ports;
 use crate::bench::dut::{Config, Design, Device, Level};
 use crate::bench::lockstep::Side;
+use crate::bench::page::Stack;
 use crate::bench::script::Step;
 use crate::bench::timing::{Moved, TimingTable, moved};
 use crate::die::signals::Outputs;
@@ -108,6 +109,10 @@ impl Suite for DieSuite<'_> {
 
     fn record(&self, index: usize, vcd: &Path) -> Result<()> {
         self.tests.get(index)?.run(Options { waves: Some((vcd, 0)), ..self.options }).map(drop)
+    }
+
+    fn replay(&self, index: usize, vcd: &Path) -> Result<Vec<Stack>> {
+        pictures::replay(&self.tests.get(index)?, self.options, vcd)
     }
 
     fn conclude(&self, summary: &mut Summary) -> Result<()> {

@@ -6,6 +6,7 @@ mod diagnosis;
 mod die;
 mod junit;
 mod partial_erases;
+mod pictures;
 mod regression;
 mod shrink;
 mod summary;

@@ -8,17 +8,21 @@ use std::time::Instant;
 use indicatif::ProgressBar;
 use rayon::prelude::*;
 
-use super::{Entry, LeftOut, Summary, labelled};
+use super::{Entry, LeftOut, Summary, labelled, pictures};
 use crate::base::error::Result;
 use crate::base::shard::Shard;
 use crate::bench::coverage::{Bins, Points, verilator};
 use crate::bench::dut::Design;
-use crate::bench::{Cause, Failure};
+use crate::bench::page::Stack;
+use crate::bench::{Cause, Failure, layout};
 
 /// One fault fails many tests alike, so only the first few scripts and the first test of each other class are looked into.
 const DIAGNOSED_SCRIPTS: usize = 2;
 /// Each hang takes a second, so the run ends after this many.
 const MOST_HANGS: usize = 3;
+
+/// Lines of a report, each with its label.
+type Lines = Vec<(&'static str, String)>;
 
 /// The tests of one design.
 pub trait Suite: Sync {
@@ -36,15 +40,21 @@ pub trait Suite: Sync {
 
     fn record(&self, index: usize, vcd: &Path) -> Result<()>;
 
+    /// Writes the waves that lead to a test's failure, and gives the layers that it concerns.
+    fn replay(&self, index: usize, vcd: &Path) -> Result<Vec<Stack>> {
+        self.record(index, vcd).map(|()| Vec::new())
+    }
+
     /// Adds what holds for the run as a whole, such as what it did not compare.
     fn conclude(&self, summary: &mut Summary) -> Result<()>;
 }
 
+#[expect(clippy::large_enum_variant, reason = "one is made for each test, and few tests are left out")]
 pub enum Ran {
     Test {
         entry: Entry,
         /// With more lines for its report.
-        failure: Option<(Box<Failure>, Vec<(&'static str, String)>)>,
+        failure: Option<(Box<Failure>, Lines)>,
         /// What follows `wordline verify` to run just this.
         arguments: String,
         bins: Option<Box<Bins>>,
@@ -57,6 +67,8 @@ pub struct Regression<'a> {
     pub cover: bool,
     /// Starts no test after one has failed, and does not look into the failure.
     pub fail_fast: bool,
+    /// Gives the failures their pictures, for a page.
+    pub draws: bool,
     /// For the first test that fails, or else the first test.
     pub vcd: Option<&'a Path>,
     /// The command that runs one test of this run again: what stands before the test's own arguments, and after.
@@ -106,6 +118,9 @@ impl Regression<'_> {
             suite.design().take_coverage()?.iter().for_each(|text| verilator::add(text, points));
         }
         self.look_into(suite, &mut entries)?;
+        if self.draws {
+            pictures::add(suite, &mut entries);
+        }
         let mut summary = Summary::new(suite.design(), suite.fingerprint(), self.shard, entries);
         (summary.coverage, summary.left_out, summary.not_run) = (coverage, left_out, not_run);
         suite.conclude(&mut summary).map(|()| summary)
@@ -121,7 +136,7 @@ impl Regression<'_> {
             }
         }
         match (vcd, entries.iter().min_by_key(|entry| entry.passed)) {
-            (Some(path), Some(entry)) => suite.record(entry.index, path),
+            (Some(path), Some(entry)) => suite.record(entry.index, path).and_then(|()| layout::add(path)),
             _ => Ok(()),
         }
     }

@@ -9,6 +9,7 @@ use crate::base::shard::Shard;
 use crate::bench::CycleCounts;
 use crate::bench::coverage::Points;
 use crate::bench::dut::{Design, Level};
+use crate::bench::page::Picture;
 use crate::bench::timing::Moved;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -75,6 +76,8 @@ pub struct Entry {
     pub remark: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub report: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub picture: Option<Picture>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -97,7 +100,14 @@ impl Entry {
             passed_over: Vec::new(),
             remark: None,
             report: None,
+            picture: None,
         }
+    }
+
+    /// Why it failed, in one line.
+    pub fn cause(&self) -> &str {
+        let first = self.report.as_deref().and_then(|report| report.lines().next()).unwrap_or_default();
+        first.strip_prefix(&format!("FAIL {}: ", self.name)).unwrap_or(first)
     }
 }
 
@@ -142,14 +152,13 @@ impl Summary {
         self.left_out.extend(names.iter().map(|name| LeftOut { name: name.clone(), reason: reason.into() }));
     }
 
-    /// As `--json` prints it.
-    pub fn for_json(&self) -> Self {
+    /// As `--json` prints it. A shard always keeps its pictures, for the page of the merge.
+    pub fn for_json(&self, keeps_pictures: bool) -> Self {
         let mut summary = self.clone();
-        summary
-            .tests
-            .iter_mut()
-            .filter(|_| self.shard == Shard::WHOLE)
-            .for_each(|entry| entry.seconds = None);
+        for entry in summary.tests.iter_mut().filter(|_| self.shard == Shard::WHOLE) {
+            entry.seconds = None;
+            entry.picture.take_if(|_| !keeps_pictures);
+        }
         summary
     }
 

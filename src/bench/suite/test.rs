@@ -98,8 +98,11 @@ impl Test {
             }
         }
         let lockstep = session.host.lockstep();
-        lockstep.finish_waves()?;
         let (counts, line) = (lockstep.counts(), starts.len() - 1);
+        if let Err(failure) = &verdict {
+            lockstep.show_failure(failure);
+        }
+        lockstep.finish_waves()?;
         match verdict {
             Err(failure) if matches!(failure.cause, Cause::Refused(_)) => {
                 Err(crate::base::error::Error::from(failure)
@@ -125,7 +128,7 @@ impl Test {
     }
 }
 
-fn run_line(session: &mut Session, lines: &[Line], index: usize) -> Checked {
+pub(super) fn run_line(session: &mut Session, lines: &[Line], index: usize) -> Checked {
     if index == 0 {
         session.host.power_cycle()?;
     }

@@ -21,7 +21,7 @@ pub struct Block {
     pub pages: BTreeMap<u32, Page>,
     pub condition: BlockCondition,
     /// Layers that have felt an erase pulse, and are not yet erased.
-    half_erased: u128,
+    pub half_erased: u128,
     /// Layers pulsed since the last verify. A suspend may cut one pulse into several.
     pulsed: u128,
     erase_loops: Vec<u8>,

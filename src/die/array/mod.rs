@@ -9,11 +9,13 @@ mod page;
 mod plane;
 mod program;
 pub(crate) mod rules;
+mod survey;
 
 pub use fault::Fault;
 pub use page::PageData;
 use plane::Plane;
 use rules::{BlockCondition, PageCondition};
+pub(crate) use survey::{LayerSurvey, Survey};
 
 use crate::base::units::Nanos;
 use crate::die::onfi::PageAddress;

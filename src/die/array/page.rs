@@ -12,7 +12,7 @@ const SLICE_BYTES: u32 = 8;
 #[derive(Clone, Debug, Default)]
 pub struct PageData {
     /// By rising first column.
-    chunks: Vec<(u32, [u8; CHUNK as usize])>,
+    pub(super) chunks: Vec<(u32, [u8; CHUNK as usize])>,
 }
 
 impl PageData {

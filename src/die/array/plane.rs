@@ -20,7 +20,7 @@ pub struct Sensed {
 #[derive(Clone, Debug, Default)]
 pub struct Plane {
     index: usize,
-    blocks: FxHashMap<u32, Block>,
+    pub blocks: FxHashMap<u32, Block>,
     stuck_lines: BitLines,
     program: Option<Program>,
     /// The block and the layers of the last erase pulse.

@@ -85,6 +85,10 @@ impl Log {
         self.close();
     }
 
+    pub fn latest(&self) -> Option<&Transaction> {
+        self.current.as_ref()
+    }
+
     pub fn in_flight(&self) -> Option<String> {
         let current = self.current.as_ref()?;
         let Some(busy) = self.busy else { return Some(current.to_string()) };

@@ -1,12 +1,9 @@
 //! GTKWave's Fast Signal Trace, through `fst-reader`, which unpacks one block of time at once and only the pins.
 
-use std::cell::Cell;
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek};
 use std::os::unix::fs::FileExt;
-use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
-use std::sync::Once;
 
 use fst_reader::{
     FstFilter, FstHierarchyEntry, FstReader, FstSignalHandle, FstSignalValue, FstVarType, ReadSignalsError,
@@ -14,6 +11,7 @@ use fst_reader::{
 
 use super::{Recording, cut, damaged, unreadable};
 use crate::base::error::{Error, Result};
+use crate::base::panics;
 use crate::bench::capture::header::{Header, Tick};
 use crate::bench::capture::player::Player;
 
@@ -79,10 +77,7 @@ impl Recording for Fst {
                 _ => Err(damaged(format!("at #{time} a pin's bits are not 0, 1, x or z"))),
             }
         };
-        let change = |time, handle, value: FstSignalValue| {
-            IN_READER.set(false);
-            play(time, handle, value).map(|()| IN_READER.set(true))
-        };
+        let change = |time, handle, value: FstSignalValue| panics::uncaught(|| play(time, handle, value));
         let read = guarded(|| self.reader.read_signals(&filter, change)).and_then(|read| {
             read.map_err(|error| match error {
                 ReadSignalsError::CallbackError(error) => error,
@@ -98,28 +93,9 @@ fn foreign(cause: fst_reader::ReaderError) -> Error {
         .mend("let the simulator finish, or write it again")
 }
 
-thread_local! {
-    /// The code that runs is `fst-reader`'s, so that a panic is the file's fault.
-    static IN_READER: Cell<bool> = const { Cell::new(false) };
-}
-
-/// `fst-reader` panics on some damage. That becomes an error; any other panic stays one.
+/// `fst-reader` panics on some damage.
 fn guarded<T>(read: impl FnOnce() -> T) -> Result<T> {
-    static HOOK: Once = Once::new();
-    HOOK.call_once(|| {
-        let report = panic::take_hook();
-        panic::set_hook(Box::new(move |info| {
-            if !IN_READER.get() {
-                report(info)
-            }
-        }));
-    });
-    IN_READER.set(true);
-    match (panic::catch_unwind(AssertUnwindSafe(read)), IN_READER.replace(false)) {
-        (Ok(value), _) => Ok(value),
-        (Err(_), true) => Err(Error::input("this FST file is damaged").mend("write it again")),
-        (Err(own), false) => panic::resume_unwind(own),
-    }
+    panics::caught(read).ok_or_else(|| Error::input("this FST file is damaged").mend("write it again"))
 }
 
 /// The file itself if it is plain, or else a temporary copy of what it unpacks to.

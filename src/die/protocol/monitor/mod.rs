@@ -149,6 +149,11 @@ impl Monitor {
         self.log.in_flight()
     }
 
+    /// The transaction that is open, as far as it has come.
+    pub(crate) fn latest(&self) -> Option<&Transaction> {
+        self.log.latest()
+    }
+
     /// Ends the last transaction, so that it can be taken.
     pub fn finish(&mut self) {
         self.end("the recording ended");

@@ -41,7 +41,10 @@ pub struct Audit {
 impl Seat {
     /// A die that has left its model can show nothing more, so that ends the run.
     fn stopped(&mut self, failure: Box<Failure>) -> Error {
-        let _ = self.replay.host.lockstep().finish_waves();
+        if let Some(recording) = &self.recording {
+            self.replay.host.lockstep().show_failure(&failure);
+            let _ = recording.close(self.replay.host.lockstep());
+        }
         match failure.cause {
             Cause::Refused(text) => Error::input(text).at("--audit").mend("audit a shorter run"),
             _ => {
@@ -60,7 +63,9 @@ impl Observer for Audit {
     fn start(&mut self, geometry: &Geometry, cells: &Shadow) -> Result<()> {
         for (index, kind) in geometry.kinds.iter().enumerate() {
             let recording = self.waves.clone().map(|(path, window)| {
-                Recording::new(if index == 0 { path } else { path.with_extension("die2.vcd") }, window)
+                let is_fst = path.extension().is_some_and(|found| found.eq_ignore_ascii_case("fst"));
+                let second = path.with_extension(if is_fst { "die2.fst" } else { "die2.vcd" });
+                Recording::new(if index == 0 { path } else { second }, window)
             });
             self.seats.push(Seat {
                 candidates: kind.dies.clone(),

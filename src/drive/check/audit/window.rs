@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use crate::base::error::{Error, Result};
 use crate::base::units::{Cycles, Nanos};
-use crate::bench::Lockstep;
+use crate::bench::{Lockstep, layout};
 use crate::drive::check::{Execution, Step};
 
 /// Without a window, a GC that never lets the host in is cut after this many steps.
@@ -87,6 +87,11 @@ impl Recording {
                 format!("{path} shows only an idle die, as the audited die {missing}; choose a --window")
             }
         };
-        lockstep.finish_waves().map(|()| note)
+        self.close(lockstep).map(|()| note)
+    }
+
+    /// Completes the file as it stands, and adds its layouts.
+    pub fn close(&self, lockstep: &mut Lockstep) -> Result<()> {
+        lockstep.finish_waves().and_then(|()| layout::add(&self.path))
     }
 }
