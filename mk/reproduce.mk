@@ -1,10 +1,11 @@
-# The papers' comparisons. docs/results.md gives the figures.
-PAPERS ?= $(basename $(notdir $(wildcard reproduce/*.toml)))
+# Real drives and the papers, beside the model. docs/real-drives.md and docs/results.md give the figures.
+PAPERS ?= drives $(basename $(notdir $(wildcard reproduce/*.toml)))
 RESULTS ?= results
 
 .PHONY: reproduce
-reproduce: build ## run each paper's studies into results/; PAPERS=pen for one, TRACES=folder for real traces
-	@status=0; for paper in $(PAPERS); do \
+reproduce: build ## run the real drives and each paper's studies into results/; PAPERS=pen or PAPERS=drives for one, TRACES=folder for real traces
+	@status=0; $(if $(filter drives,$(PAPERS)),$(PYTHON) -B reproduce/drives.py --binary $(WORDLINE) --out '$(RESULTS)'/drives || status=1; echo;) \
+	for paper in $(filter-out drives,$(PAPERS)); do \
 	  $(WORDLINE) sweep reproduce/$$paper.toml --out '$(RESULTS)'/$$paper $(if $(TRACES),--traces '$(TRACES)') $(ARGS) || status=1; \
 	  echo; \
 	done; exit $$status
@@ -12,3 +13,5 @@ reproduce: build ## run each paper's studies into results/; PAPERS=pen for one, 
 .PHONY: figures
 figures: build ## draw docs/figures/ again from real runs
 	$(FLOW) flow/figures.py --binary $(WORDLINE)
+	$(PYTHON) -B reproduce/drives.py --binary $(WORDLINE) --out '$(RESULTS)'/drives
+	cp '$(RESULTS)'/drives/real-drives.svg docs/figures/

@@ -34,6 +34,41 @@ fn each_run_equals_sims_and_ratios_are_to_the_first() {
 }
 
 #[test]
+fn each_ftl_gets_the_log_and_the_waveform_that_sim_would_write() {
+    let (sandbox, run) = (Sandbox::new(), "--workload uniform --requests 300 --drive tiny --audit");
+    sandbox.run(&format!("compare {run} --ftl page,fgm,page --log each.csv --vcd gc.vcd")).ok();
+    for (ftl, label) in [("page", "page"), ("fgm", "fgm"), ("page", "page-3")] {
+        sandbox.run(&format!("sim {run} --ftl {ftl} --log one.csv --vcd one.vcd")).ok();
+        assert_eq!(sandbox.read(&format!("each.{label}.csv")), sandbox.read("one.csv"));
+        assert!(sandbox.read(&format!("gc.{label}.vcd")) == sandbox.read("one.vcd"), "{label}");
+    }
+    sandbox
+        .write("t.fgm", "0 0 0 8 0\n")
+        .run("compare t.fgm --drive tiny --ftl page,fgm --log t")
+        .fails(2, &["an input"]);
+}
+
+#[test]
+fn warnings_stand_beside_the_figures() {
+    let sandbox = Sandbox::new();
+    let text = sandbox.run(&format!("{RUN} --set gc.victim=cost-benefit --html a.html")).ok();
+    for shown in [text, sandbox.read("a.html")] {
+        for words in ["nftl-pen: This FTL does not use gc.victim", "too few for the tail", "reads measured"] {
+            assert_eq!(shown.matches(words).count(), 1, "`{words}` in:\n{shown}");
+        }
+    }
+}
+
+#[test]
+fn one_run_has_a_page_too() {
+    let sandbox = Sandbox::new();
+    sandbox.run("sim --drive tiny --workload uniform --requests 50 --html a.html").ok();
+    let page = sandbox.read("a.html");
+    assert!(page.contains("<svg") && page.contains("too few for the tail") && !page.contains("ratios"));
+    sandbox.write("t", "0 0 0 8 0\n").run("sim t --drive tiny --html t").fails(2, &["an input"]);
+}
+
+#[test]
 fn a_pipe_serves_every_ftl() {
     let runs =
         Sandbox::new().pipe("compare - --drive tiny --ftl page,fgm --json", "0 0 0 8 0\n9 0 8 8 1\n").json();

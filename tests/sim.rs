@@ -82,6 +82,10 @@ fn a_drive_that_cannot_work_is_refused() {
         ("--set gc.victim=gredy", "did you mean `greedy`"),
         ("--set drive.die2_count=1", "[die2]"),
         ("--set drive.die2_count=1 --set die2.preset=tiny", "one kind of die"),
+        ("--set mapping.unit_bytes=100", "a power of two from 256"),
+        ("--set drive.ftl=pgae", "did you mean `page`"),
+        ("--set buffer.dirty_percent=101", "from 0 to 100"),
+        ("--set firmwar.read_ns=1", "did you mean `firmware`"),
         ("--ftl pgae", "did you mean `page`"),
         ("--queue-depth 0", "--queue-depth"),
         ("--log missing/each.csv", "cannot write"),
@@ -159,4 +163,93 @@ fn an_audit_shows_a_gc_as_a_waveform() {
     assert!(!window.is_empty() && window.iter().all(|(_, ps)| (100..201).contains(&(ps / 1_000_000_000))));
     assert!(operations("--window 900..901").1.contains("began nothing in the window"));
     sandbox.run("sim --workload uniform --audit --vcd a.vcd --window 2..1").fails(2, &["the earlier first"]);
+}
+
+fn number(result: &Value, pointer: &str) -> f64 {
+    result.pointer(pointer).and_then(Value::as_f64).unwrap_or_else(|| panic!("no number at {pointer}"))
+}
+
+fn megabytes_a_second(result: &Value) -> f64 {
+    (number(result, "/host/bytes_read") + number(result, "/host/bytes_written"))
+        / 1e6
+        / number(result, "/duration_s")
+}
+
+fn warning(result: &Value, kind: &str) -> Option<String> {
+    let found = result["warnings"].as_array().unwrap().iter().find(|warning| warning["kind"] == kind);
+    found.map(|warning| warning["message"].as_str().unwrap().into())
+}
+
+#[test]
+fn ordinary_workloads_take_the_times_that_their_dies_give() {
+    let sim = |flags: &str| wordline(&format!("sim --json --workload {flags}")).json();
+    let unwritten = sim("uniform --drive centaur-3d-only --read-share 1 --queue-depth 1 --requests 2000");
+    assert_eq!(number(&unwritten, "/latency_us/read/mean").round(), 152.0);
+    let sequential = "sequential --set drive.fill=0 --read-share 0 --requests 8000";
+    assert!(megabytes_a_second(&sim(&format!("{sequential} --drive pen --queue-depth 64"))) > 960.0);
+    assert!(
+        megabytes_a_second(&sim(&format!("{sequential} --queue-depth 32 --set die.features.cache=true")))
+            > 280.0
+    );
+    assert!(
+        megabytes_a_second(&sim(&format!("{sequential} --queue-depth 32 --set die.features.fsp=true")))
+            > 550.0
+    );
+    let slow = sim("uniform --read-share 0 --rate 10 --requests 4000 --set buffer.bytes=16777216");
+    assert_eq!(number(&slow, "/latency_us/write/p99").round(), 1.0);
+    assert!(number(&sim("mixed --requests 30000"), "/latency_us/read/max") < 13_000.0);
+}
+
+#[test]
+fn the_real_drives_presets_stay_near_the_real_figures() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/reproduce/drives.csv");
+    let rows: Vec<csv::StringRecord> =
+        csv::Reader::from_path(path).unwrap().records().map(Result::unwrap).collect();
+    assert!(rows.len() > 20);
+    rows.par_iter().for_each(|row| {
+        let [drive, _, figure, depth, real, least, most, flags] = std::array::from_fn(|at| &row[at]);
+        let result = wordline(&format!("sim --json --drive {drive} --queue-depth {depth} {flags}")).json();
+        let ours = if figure == "mb_s" {
+            megabytes_a_second(&result)
+        } else {
+            number(&result, &format!("/{}", figure.replace('.', "/")))
+        };
+        let [real, least, most] = [real, least, most].map(|cell| cell.parse::<f64>().unwrap());
+        assert!((least..most).contains(&(ours / real)), "{ours:.0} in {row:?}");
+    });
+}
+
+#[test]
+fn an_overloaded_run_says_so_and_keeps_up_at_the_speed_that_it_names() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .run("trace generate --workload uniform --capacity 2GiB --requests 20000 --rate 9000 --out t.csv")
+        .ok();
+    let message = warning(&sandbox.run("sim t.csv --json").json(), "overloaded").unwrap();
+    let speed =
+        message.split("keep up at ").nth(1).unwrap().split(' ').next().unwrap().parse::<f64>().unwrap();
+    let is_overloaded = |flags: String| {
+        warning(&sandbox.run(&format!("sim t.csv --json {flags}")).json(), "overloaded").is_some()
+    };
+    let others =
+        [format!("--speed {speed}"), format!("--speed {}", 1.5 * speed), "--queue-depth 2000".into()];
+    assert_eq!(others.map(is_overloaded), [false, true, false], "{message}");
+}
+
+#[test]
+fn few_samples_are_counted_and_warned_of() {
+    let run = "sim --drive tiny --workload uniform --read-share 1 --requests";
+    let few = wordline(&format!("{run} 42 --json")).json();
+    assert_eq!([count(&few, "/latency_us/read/count"), count(&few, "/latency_us/write/count")], [42, 0]);
+    assert!(wordline(&format!("{run} 42")).ok().contains(&warning(&few, "few_samples").unwrap()));
+    assert_eq!(wordline(&format!("{run} 1000 --json")).json()["warnings"], serde_json::json!([]));
+}
+
+#[test]
+fn a_drive_may_name_its_ftl_and_the_flag_overrides_it() {
+    let ftl = |flags: &str| wordline(&format!("{TINY} --json {flags}")).json()["ftl"].clone();
+    assert_eq!(
+        ["", "--set drive.ftl=fgm", "--set drive.ftl=fgm --ftl nftl"].map(ftl),
+        ["page", "fgm", "nftl"]
+    );
 }

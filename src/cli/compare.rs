@@ -6,7 +6,7 @@ use indicatif::ProgressBar;
 use serde_json::json;
 
 use super::common::{note, print, print_json, refuse_overwrite};
-use super::sim::DriveArgs;
+use super::sim::{DriveArgs, RecordArgs};
 use super::source::SourceArgs;
 use super::sweep::BudgetArgs;
 use crate::base::error::{Error, Result};
@@ -34,6 +34,17 @@ pub struct Args {
     budget: BudgetArgs,
     #[command(flatten)]
     source: SourceArgs,
+    #[command(flatten, next_help_heading = "A file for each FTL, with its name before the extension")]
+    records: RecordArgs,
+}
+
+impl Args {
+    /// What tells one run's files from the others'. An FTL that comes twice gets its place in the list too.
+    fn label(&self, index: usize) -> Option<String> {
+        let name = self.ftl[index].trim();
+        let is_repeat = self.ftl[..index].iter().any(|earlier| earlier.trim() == name);
+        (self.ftl.len() > 1).then(|| if is_repeat { format!("{name}-{}", index + 1) } else { name.into() })
+    }
 }
 
 pub fn run(args: &Args) -> Result<()> {
@@ -42,25 +53,33 @@ pub fn run(args: &Args) -> Result<()> {
     if csv_is_printed && args.json {
         return Err(Error::input("--json takes standard output").at("--csv -").mend("give the CSV a file"));
     }
-    for output in args.html.iter().chain(&args.csv) {
-        refuse_overwrite(output, spec.trace().into_iter().chain([Path::new(&args.drive.drive)]))?;
+    let labels = Vec::from_iter((0..args.ftl.len()).map(|index| args.label(index)));
+    let records = labels.iter().flat_map(|label| args.records.files(label.as_deref()));
+    for output in args.html.iter().chain(&args.csv).cloned().chain(records) {
+        refuse_overwrite(&output, spec.trace().into_iter().chain([Path::new(&args.drive.drive)]))?;
     }
-    let simulation = |ftl: &str| args.drive.simulation(profile.clone(), ftl.trim());
-    let jobs =
-        args.ftl.iter().map(|ftl| Ok((simulation(ftl)?.memory_bytes(), ftl))).collect::<Result<Vec<_>>>()?;
+    let simulation = |index: usize| {
+        let simulation = args.drive.simulation(profile.clone(), args.ftl[index].trim());
+        simulation.map(|simulation| args.records.apply(simulation, labels[index].as_deref()))
+    };
+    let jobs = (0..args.ftl.len())
+        .map(|index| Ok((simulation(index)?.memory_bytes(), index)))
+        .collect::<Result<Vec<_>>>()?;
     let progress = ProgressBar::new(jobs.len() as u64);
-    let runs = args.budget.budget().run(jobs, |ftl| {
-        let result = simulation(ftl)?.run(&mut *spec.open(profile.capacity_bytes(), args.drive.seed)?);
+    let runs = args.budget.budget().run(jobs, |index| {
+        let result = simulation(index)?.run(&mut *spec.open(profile.capacity_bytes(), args.drive.seed)?);
         progress.inc(1);
         result
     });
     progress.finish_and_clear();
     let runs = runs.into_iter().collect::<Result<Vec<RunResult>>>()?;
 
-    let drive =
-        args.drive.overrides.iter().fold(args.drive.drive.clone(), |text, key| format!("{text} --set {key}"));
-    let comparison = Comparison { drive, runs: &runs };
+    let comparison = Comparison { drive: args.drive.described(), runs: &runs };
     comparison.notes().iter().for_each(|text| note(format_args!("note: {text}")));
+    let warnings = comparison.warnings();
+    if args.json || csv_is_printed {
+        warnings.iter().for_each(|text| note(format_args!("warning: {text}")));
+    }
     if args.json {
         print_json(&json!({ "runs": runs, "ratios": comparison.ratios() }))?;
     } else if csv_is_printed {
@@ -68,6 +87,7 @@ pub fn run(args: &Args) -> Result<()> {
     } else {
         comparison.setting().iter().try_for_each(|(name, value)| print(format_args!("{name:<8}{value}")))?;
         print(format_args!("\n{}", comparison.table()))?;
+        warnings.iter().try_for_each(|text| print(format_args!("WARNING {text}")))?;
     }
     if let Some(path) = args.csv.as_ref().filter(|_| !csv_is_printed) {
         output::write(path, comparison.records().csv()?)?;

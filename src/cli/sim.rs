@@ -10,11 +10,12 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::common::{note, print, print_json, refuse_overwrite};
 use super::source::SourceArgs;
 use crate::base::error::Result;
+use crate::base::output;
 use crate::drive::check::audit::Window;
 use crate::drive::profile::DriveProfile;
 use crate::drive::results::Ending;
 use crate::drive::{Progress, Simulation};
-use crate::study::report::Summary;
+use crate::study::report::{Comparison, Summary, html};
 
 /// The exit status of a process that Ctrl-C ended.
 const INTERRUPTED: i32 = 130;
@@ -37,12 +38,17 @@ pub struct DriveArgs {
     /// Check that every read returns the newest write
     #[arg(long)]
     pub check: bool,
-    /// Replay one die of each kind on the RTL, and check its status, data and busy times
+    /// Replay one die of each kind on the RTL, and check its status, data, busy times and bus times
     #[arg(long)]
     pub audit: bool,
 }
 
 impl DriveArgs {
+    /// The drive with its overrides, as it was typed.
+    pub fn described(&self) -> String {
+        self.overrides.iter().fold(self.drive.clone(), |text, key| format!("{text} --set {key}"))
+    }
+
     pub fn load(&self) -> Result<DriveProfile> {
         DriveProfile::load(&self.drive, &self.overrides)
     }
@@ -53,12 +59,9 @@ impl DriveArgs {
     }
 }
 
+/// The flags for the files that a run writes as it goes.
 #[derive(clap::Args)]
-pub struct Args {
-    #[arg(long, default_value = "page", help = "The FTL", long_help = ftl_help())]
-    ftl: String,
-    #[command(flatten)]
-    drive: DriveArgs,
+pub struct RecordArgs {
     /// Write a CSV row for each request
     #[arg(long, value_name = "FILE")]
     log: Option<PathBuf>,
@@ -68,6 +71,40 @@ pub struct Args {
     /// The part of the run that --vcd shows, such as 1.5s..1520ms
     #[arg(long, value_name = "FROM..TO", requires = "vcd")]
     window: Option<Window>,
+}
+
+impl RecordArgs {
+    /// One of several runs has a `label`, which goes before each file's extension.
+    fn labelled(path: Option<&PathBuf>, label: Option<&str>) -> Option<PathBuf> {
+        let (path, Some(label)) = (path?, label) else { return path.cloned() };
+        let extension = path.extension().map(|extension| format!(".{}", extension.display()));
+        Some(path.with_extension(label.to_owned() + &extension.unwrap_or_default()))
+    }
+
+    pub fn files(&self, label: Option<&str>) -> impl Iterator<Item = PathBuf> {
+        [&self.log, &self.vcd].into_iter().filter_map(move |path| Self::labelled(path.as_ref(), label))
+    }
+
+    pub fn apply(&self, simulation: Simulation, label: Option<&str>) -> Simulation {
+        let simulation = simulation.log_requests(Self::labelled(self.log.as_ref(), label));
+        match Self::labelled(self.vcd.as_ref(), label) {
+            Some(path) => simulation.audit_waves(path, self.window),
+            None => simulation,
+        }
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[arg(long, help = FTL_HELP, long_help = ftl_help())]
+    ftl: Option<String>,
+    #[command(flatten)]
+    drive: DriveArgs,
+    #[command(flatten)]
+    records: RecordArgs,
+    /// Write a report with plots, as one file that works offline
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
@@ -75,28 +112,36 @@ pub struct Args {
     source: SourceArgs,
 }
 
+const FTL_HELP: &str = "The FTL [default: the drive's own, or else page]";
+
 fn ftl_help() -> String {
     crate::drive::ftl::names()
-        .fold("The FTL:".into(), |help, (name, summary)| format!("{help}\n  {name:<16}{summary}"))
+        .fold(FTL_HELP.into(), |help, (name, summary)| format!("{help}\n  {name:<16}{summary}"))
 }
 
 pub fn run(args: &Args) -> Result<()> {
     let (spec, profile) = (args.source.spec()?, args.drive.load()?);
-    for output in args.log.iter().chain(&args.vcd) {
-        refuse_overwrite(output, spec.trace().into_iter().chain([Path::new(&args.drive.drive)]))?;
+    for output in args.records.files(None).chain(args.html.clone()) {
+        refuse_overwrite(&output, spec.trace().into_iter().chain([Path::new(&args.drive.drive)]))?;
     }
-    let capacity = profile.capacity_bytes();
-    let mut simulation = args.drive.simulation(profile, &args.ftl)?.log_requests(args.log.clone());
-    if let Some(path) = &args.vcd {
-        simulation = simulation.audit_waves(path.clone(), args.window);
-    }
+    let (capacity, ftl) = (profile.capacity_bytes(), args.ftl.as_deref().unwrap_or(profile.ftl()).to_owned());
+    let simulation = args.records.apply(args.drive.simulation(profile, &ftl)?, None);
     let mut source = spec.open(capacity, args.drive.seed)?;
     let mut watcher = Watcher::new();
     let result = simulation.run_with(&mut *source, &mut |progress| watcher.show(progress));
     drop(watcher);
     let result = result?;
-    result.source.notes.iter().chain(&result.notes).for_each(|text| note(format_args!("note: {text}")));
+    result.source.notes.iter().chain(result.remarks()).for_each(|text| note(format_args!("note: {text}")));
+    result
+        .warnings
+        .iter()
+        .filter(|_| args.json)
+        .for_each(|warning| note(format_args!("warning: {}", warning.message)));
     if args.json { print_json(&result) } else { print(Summary(&result).to_string().trim_end()) }?;
+    if let Some(path) = &args.html {
+        let alone = Comparison { drive: args.drive.described(), runs: std::slice::from_ref(&result) };
+        output::write(path, html::page(&alone)?)?;
+    }
     result.failure().map_or(Ok(()), Err)?;
     if result.ending == Ending::Interrupted {
         note("interrupted: the results are partial");

@@ -22,6 +22,7 @@ pub mod results;
 mod simulation;
 mod stats;
 pub mod trace;
+mod warnings;
 
 #[cfg(test)]
 pub(crate) mod testing;

@@ -7,9 +7,10 @@ use self::schemes::{Centaur, Nftl, ParaGc, Pen, Ppb, SubFtl, Superblock};
 use crate::base::error::{Result, choose_from};
 use crate::drive::config::DriveConfig;
 pub use crate::drive::config::{
-    Allocation, Buffer, BufferMode, Controller, Gc, Layout, Precondition, Victim, WearLevelling,
+    Allocation, Buffer, BufferMode, Controller, Firmware, Gc, HostLink, Layout, Mapping, Precondition,
+    UnwrittenReads, Victim, WearLevelling,
 };
-use crate::drive::ftl::key_tables;
+use crate::drive::ftl::{key_tables, names};
 use crate::profile::{DieProfile, Kind, Settings};
 
 /// The drive profile's tables for single FTLs. `docs/schemes/` explains each key.
@@ -39,6 +40,15 @@ pub struct DriveProfile {
     /// The write buffer.
     #[serde(default)]
     pub buffer: Buffer,
+    /// The link to the host.
+    #[serde(default)]
+    pub host: HostLink,
+    /// The firmware's times.
+    #[serde(default)]
+    pub firmware: Firmware,
+    /// The map.
+    #[serde(default)]
+    pub mapping: Mapping,
     /// M-Merge.
     #[serde(default)]
     pub pen: Pen,
@@ -87,6 +97,10 @@ impl DriveProfile {
             return Err(settings.refuse(unknown, "is not a key of this profile", choices));
         }
         config.validate(&settings)?;
+        if names().all(|(name, _)| name != profile.ftl()) {
+            let choices = choose_from(profile.ftl(), names().map(|(name, _)| name));
+            return Err(settings.refuse("drive.ftl", format!("cannot be `{}`", profile.ftl()), choices));
+        }
         for table in key_tables() {
             let keys = (table.read)(&settings)?;
             if config.tables.get(table.name).is_none() {
@@ -96,9 +110,29 @@ impl DriveProfile {
         Ok(profile)
     }
 
+    /// The FTL that the drive names, or else `page`.
+    pub fn ftl(&self) -> &str {
+        self.drive.ftl.as_deref().unwrap_or("page")
+    }
+
     pub(crate) fn config(&self) -> DriveConfig {
-        let Self { drive, controller, gc, wear, buffer, die, die2, .. } = self.clone();
-        DriveConfig { drive, controller, gc, wear, buffer, die, die2, tables: json!(self) }
+        let Self { drive, controller, gc, wear, buffer, host, firmware, mapping, die, die2, .. } =
+            self.clone();
+        let tables = json!(self);
+        DriveConfig {
+            drive,
+            controller,
+            gc,
+            wear,
+            buffer,
+            host,
+            firmware,
+            mapping,
+            slots_per_page: 1,
+            die,
+            die2,
+            tables,
+        }
     }
 
     /// Data bytes in all the dies.

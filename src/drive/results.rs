@@ -8,7 +8,8 @@ use crate::base::error::Error;
 use crate::drive::profile::DriveProfile;
 pub use crate::drive::stats::figures::{
     AuditResult, BufferResult, ByDirection, ChannelLoad, CheckResult, Ending, Extras, FlashCounts, GcResult,
-    HostBytes, Interval, KindWear, Latency, LatencySplit, RequestCounts, Series, Utilisation, WearResult,
+    HostBytes, Interval, KindWear, Latency, LatencySplit, RequestCounts, Series, Utilisation, Warning,
+    WearResult,
 };
 use crate::drive::trace::SourceSummary;
 
@@ -34,11 +35,15 @@ pub struct RunResult {
     pub ending: Ending,
     /// What the FTL has to say of this drive, a sentence each.
     pub notes: Vec<String>,
+    #[serde(default)]
+    pub warnings: Vec<Warning>,
     /// Simulated time, to the last request's completion.
     pub duration_s: f64,
     pub requests: RequestCounts,
     pub host: HostBytes,
     pub latency_us: ByDirection<Latency>,
+    #[serde(default)]
+    pub flush_latency_us: Latency,
     /// The parts of the mean latency.
     pub latency_split_us: ByDirection<LatencySplit>,
     pub iops: f64,
@@ -61,6 +66,11 @@ pub struct RunResult {
 }
 
 impl RunResult {
+    /// The notes that are not warnings too.
+    pub(crate) fn remarks(&self) -> impl Iterator<Item = &String> {
+        self.notes.iter().filter(|&note| self.warnings.iter().all(|warning| warning.message != *note))
+    }
+
     /// Why the run counts as failed, if it does: a mismatch, or a drive that could not go on.
     pub fn failure(&self) -> Option<Error> {
         let mismatches = |flag: &str, count: u64, first: &[String]| {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::host::Host;
 use super::results::{BufferResult, CheckResult, HostBytes, RESULT_VERSION};
+use super::warnings;
 use crate::base::error::{Error, Result};
 use crate::bench::timing::TimingTable;
 use crate::drive::check::audit::{Audit, Window};
@@ -72,7 +73,7 @@ impl Simulation {
     }
 
     pub(crate) fn of_scheme(profile: DriveProfile, scheme: &'static Scheme) -> Result<Self> {
-        let config = profile.config();
+        let config = scheme.adapt(profile.config());
         scheme.accept(&config)?;
         let observers = Vec::new();
         Ok(Self {
@@ -109,15 +110,15 @@ impl Simulation {
         Self { check, ..self }
     }
 
-    /// Replays one die of each kind on the RTL, and checks its status, data and busy times.
+    /// Replays one die of each kind on the RTL, and checks its status, data, busy times and bus times.
     #[must_use]
     pub fn audit(self, audit: bool) -> Self {
-        Self { audit: audit.then(Audit::default), ..self }
+        Self { audit: audit.then(|| Audit::new(&self.config.controller)), ..self }
     }
 
     /// Audits, and writes the die's waveform over `window`, or else over its first GC.
     pub(crate) fn audit_waves(mut self, path: PathBuf, window: Option<Window>) -> Self {
-        self.audit.get_or_insert_default().waves = Some((path, window));
+        self.audit.get_or_insert_with(|| Audit::new(&self.config.controller)).waves = Some((path, window));
         self
     }
 
@@ -135,11 +136,14 @@ impl Simulation {
     /// An upper estimate of the memory that the run needs.
     pub(crate) fn memory_bytes(&self) -> u64 {
         // The shadow page, and the versions of its grains.
+        let slots = u64::from(self.config.slots_per_page);
         let checked = if self.check || self.audit.is_some() { 136 } else { 0 };
-        self.memory_at(self.scheme.bytes_per_page + checked)
+        self.memory_at(checked * slots.div_ceil(4))
     }
 
-    fn memory_at(&self, bytes_per_page: u64) -> u64 {
+    fn memory_at(&self, more_for_a_page: u64) -> u64 {
+        let bytes_per_page =
+            self.scheme.bytes_per_page * u64::from(self.config.slots_per_page) + more_for_a_page;
         let pages = |(die, count): (&DieProfile, u32)| {
             u64::from(count) * u64::from(die.planes * die.blocks) * u64::from(die.pages_per_block())
         };
@@ -158,9 +162,9 @@ impl Simulation {
         watch: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<RunResult> {
         // The data check grows with what a run writes, which is mostly a small part of a large drive.
-        crate::base::memory::require(self.memory_at(self.scheme.bytes_per_page), "this drive").map_err(
-            |error| error.mend("use fewer channels, dies or blocks, or a machine with more memory"),
-        )?;
+        crate::base::memory::require(self.memory_at(0), "this drive").map_err(|error| {
+            error.mend("use fewer channels, dies or blocks, or a machine with more memory")
+        })?;
         // A trace that cannot be read is refused before the drive is prepared.
         let mut batch = Vec::new();
         source.fill(&mut batch)?;
@@ -173,11 +177,12 @@ impl Simulation {
             ending = Self::play(&mut host, &mut batch, source, watch)?;
         }
         if matches!(ending, Ending::Finished | Ending::Interrupted) {
-            ending = host.flush().map_or_else(Ending::from, |()| ending);
+            ending = host.empty_front().and_then(|()| host.flush()).map_or_else(Ending::from, |()| ending);
         }
         host.drain();
         Self::check_outputs(&mut host)?;
         let mut result = self.result(&mut host, source.summary(), ending);
+        result.warnings.extend(warnings::of_run(&result, host.engine.recorder().last_arrival as f64 / 1e9));
         self.finish_checks(host, &mut result)?;
         Ok(result)
     }
@@ -200,7 +205,7 @@ impl Simulation {
         }
         let buffer =
             WriteBuffer::new((self.scheme.build)(&self.config, &engine.flash), &self.config, &engine.flash);
-        Ok(Host { engine, buffer, depth: depth as usize, closed_loop: self.queue_depth.is_some() })
+        Ok(Host::new(&self.config, engine, buffer, self.queue_depth))
     }
 
     fn prepare(
@@ -300,13 +305,17 @@ impl Simulation {
             queue_depth: self.queue_depth,
             partial: ending != Ending::Finished,
             ending,
-            notes: (self.scheme.notes)(&self.config),
+            notes: [(self.scheme.notes)(&self.config), warnings::unused_keys(&self.config, self.scheme)]
+                .concat(),
+            warnings: warnings::of_settings(&self.config, self.scheme, &*host.buffer.ftl),
             duration_s,
             requests: recorder.requests.clone(),
             host: HostBytes { bytes_read: bytes.read, bytes_written: bytes.write },
             latency_us: recorder.by_direction(|direction| direction.latency()),
+            flush_latency_us: recorder.flushes.latency(),
             latency_split_us: recorder.by_direction(|direction| direction.split()),
-            iops: ratio(recorder.requests.completed as f64, duration_s),
+            // A run that took no time is given the clock's one nanosecond.
+            iops: recorder.requests.completed as f64 / duration_s.max(1e-9),
             write_amplification: ratio(recorder.flash.bytes_programmed as f64, bytes.write as f64),
             flash: recorder.flash.clone(),
             gc: recorder.gc.result(),

@@ -75,7 +75,7 @@ pub fn run(profile: &DriveProfile, scheme: &'static Scheme, requests: Vec<Reques
     simulation(profile, scheme).run(&mut Listed(requests.into_iter())).unwrap()
 }
 
-/// One random drive at the scheme's least spare, and a random load on it.
+/// One random drive at or near the scheme's least spare, and a random load on it.
 pub struct Case {
     pub profile: DriveProfile,
     pub queue_depth: Option<u32>,
@@ -111,6 +111,17 @@ const CHOICES: &[(&str, &[&str])] = &[
     ("controller.copyback", &["true", "false"]),
     ("controller.suspend", &["true", "true", "false"]),
     ("controller.suspend_reads", &["1", "16"]),
+    ("controller.status_polls", &["0", "0", "3"]),
+    ("controller.move_spare", &["true", "false"]),
+    ("drive.unwritten_reads", &["free", "flash"]),
+    ("gc.yields", &["true", "true", "false"]),
+    ("gc.idle_threshold", &["0.0", "0.4"]),
+    ("buffer.dirty_percent", &["0", "50", "100"]),
+    ("buffer.drain_idle", &["true", "false"]),
+    ("mapping.unit_bytes", &["0", "0", "0", "256", "512", "1024"]),
+    ("host.link_mb_s", &["0", "500"]),
+    ("firmware.command_ns", &["0", "700"]),
+    ("firmware.read_ns", &["0", "9000"]),
 ];
 
 impl Case {
@@ -121,11 +132,13 @@ impl Case {
             CHOICES.iter().map(|(key, values)| format!("{key}={} ", values.choose(&mut random).unwrap()));
         let overrides = chosen.collect::<String>() + fixed;
         let roomy = drive("tiny", &format!("{overrides} drive.spare=0.9"));
-        let spare = scheme.least_spare(&roomy.config()).max(roomy.gc.threshold + 1e-4);
+        let spare = scheme.least_spare(&scheme.adapt(roomy.config())).max(roomy.gc.threshold + 1e-4);
+        // One block more in each plane lets GC have an open block of its own.
+        let spare = spare + if random.random_bool(0.5) { 1.001 / f64::from(roomy.die.blocks) } else { 0.0 };
         let overrides = format!("{overrides} drive.spare={spare}");
         let profile = (spare < 0.95)
             .then(|| drive("tiny", &overrides))
-            .filter(|it| scheme.accept(&it.config()).is_ok())?;
+            .filter(|it| scheme.accept(&scheme.adapt(it.config())).is_ok())?;
         let queue_depth = *[None, None, Some(1), Some(32)].choose(&mut random).unwrap();
         Some(Self { requests: random_requests(&profile, 1500, &mut random), profile, queue_depth, overrides })
     }

@@ -6,7 +6,7 @@ mod observer;
 mod shadow;
 mod tracker;
 
-pub(crate) use self::observer::{Access, Execution, Observations, Observer, Step, Tag, Tags};
+pub(crate) use self::observer::{Access, Charge, Execution, Observations, Observer, Step, Tag, Tags};
 pub(crate) use self::shadow::Shadow;
 pub(crate) use self::tracker::Tracker;
 

@@ -5,19 +5,18 @@ use crate::base::units::Nanos;
 use crate::die::PartialBlock;
 use crate::die::array::rules::SegmentMask;
 use crate::drive::check::Shadow;
-use crate::drive::media::{DieId, Geometry, Grain, PhysicalPage};
+use crate::drive::media::{DieId, Geometry, Grain, MAX_GRAINS, PhysicalPage};
 use crate::drive::stats::figures::AuditResult;
-use crate::profile::SEGMENTS;
 
-/// Which data a segment holds. Each write of a grain by the host raises its version.
+/// Which data a slice of a page holds. Each write of a grain by the host raises its version.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Tag {
     pub grain: Grain,
     pub version: u32,
 }
 
-/// A tag for each segment of a page. `None` is padding in a program, and of no interest in a read.
-pub(crate) type Tags = [Option<Tag>; SEGMENTS];
+/// A tag for each slice of a page. `None` is padding in a program, and of no interest in a read.
+pub(crate) type Tags = [Option<Tag>; MAX_GRAINS];
 
 /// What a die is told to do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,8 +58,18 @@ pub(crate) struct Access {
     pub block_in_plane: u32,
     /// The segments read or programmed. A read of none is of the spare area.
     pub segments: SegmentMask,
+    /// The same by the slice.
+    pub slices: u8,
     /// What is written, or what a read must find.
     pub tags: Tags,
+}
+
+/// The times that the scheduler gave a step, in nanoseconds.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Charge {
+    pub start: u64,
+    pub busy: u64,
+    pub bus: u64,
 }
 
 /// One step of one die. A die's steps come in the order in which it does them.
@@ -72,8 +81,12 @@ pub(crate) struct Execution<'a> {
     pub start: Nanos,
     /// The array time charged, as if never suspended. Of a full sequence, the last level's.
     pub busy: Nanos,
+    /// The channel's time charged for its commands, data and status polls, without the waits for the die's latches.
+    pub bus: Nanos,
     /// It is part of a job such as GC, not of a request.
     pub background: bool,
+    /// The die has operations of such jobs still to do.
+    pub has_background_left: bool,
     /// More than 1 in a full-sequence program.
     pub levels: u32,
     /// Level by level, and within a level by rising plane.

@@ -18,7 +18,9 @@ pub(crate) struct ShadowPage {
 
 #[derive(Clone, Debug)]
 struct Cells {
-    pages: Vec<ShadowPage>,
+    pages: Vec<PageCondition>,
+    /// By page, then slice.
+    tags: Vec<Option<Tag>>,
     condition: BlockCondition,
 }
 
@@ -47,22 +49,30 @@ impl Shadow {
     }
 
     pub fn page(&self, at: PhysicalPage) -> ShadowPage {
+        let slices = self.geometry.kind_of(at.block).slices();
         match self.blocks[at.block.index()] {
-            Contents::Changed(ref cells) => cells.pages[at.page as usize],
+            Contents::Changed(ref cells) => {
+                let mut page =
+                    ShadowPage { condition: cells.pages[at.page as usize], ..ShadowPage::default() };
+                page.tags[..slices].copy_from_slice(&cells.tags[at.page as usize * slices..][..slices]);
+                page
+            }
             Contents::Preloaded { pages, first, stride, run: (length, step) } if at.page < pages => {
                 let grains = self.geometry.kind_of(at.block).grains_per_page;
-                let grain = |segment: usize| {
+                let grain = |slice: usize| {
                     Grain(
                         first.0
                             + at.page / length * stride
                             + at.page % length * step
-                            + segment as u32 * grains / SEGMENTS as u32,
+                            + slice as u32 * grains / slices as u32,
                     )
                 };
                 let mut condition = PageCondition::default();
                 condition.program(ALL_SEGMENTS, Nanos(0));
                 ShadowPage {
-                    tags: std::array::from_fn(|at| Some(Tag { grain: grain(at), version: 0 })),
+                    tags: std::array::from_fn(|at| {
+                        (at < slices).then(|| Tag { grain: grain(at), version: 0 })
+                    }),
                     condition,
                 }
             }
@@ -110,9 +120,11 @@ impl Shadow {
         let (die, page) = (&self.geometry.kind_of(access.at.block).profile, self.page(access.at));
         let retention = Nanos(u64::from(die.subpage_retention_s) * 1_000_000_000);
         let disturbances = self.disturbances(access.at.block, access.at.page / die.pages_per_layer());
-        (0..SEGMENTS).find_map(|segment| {
-            let (expected, has) = (access.tags[segment]?, |mask: SegmentMask| mask >> segment & 1 == 1);
-            let found = match page.tags[segment] {
+        let slices = self.geometry.kind_of(access.at.block).slices();
+        (0..slices).find_map(|slice| {
+            let segment = slice * SEGMENTS / slices;
+            let (expected, has) = (access.tags[slice]?, |mask: SegmentMask| mask >> segment & 1 == 1);
+            let found = match page.tags[slice] {
                 _ if !has(page.condition.programmed()) => "erased cells".into(),
                 None => "padding".into(),
                 Some(tag) if tag != expected => format!("version {} of grain {}", tag.version, tag.grain.0),
@@ -135,8 +147,9 @@ impl Shadow {
     fn program(&mut self, access: &Access, now: Nanos) -> Option<String> {
         let die = &self.geometry.kind_of(access.at.block).profile;
         let (any_order, layer) = (die.features.any_page_order, access.at.page / die.pages_per_layer());
+        let slices = self.geometry.kind_of(access.at.block).slices();
         let cells = self.cells(access.at.block);
-        let used = |page: &ShadowPage| page.condition.programmed() & access.segments != 0;
+        let used = |page: &PageCondition| page.programmed() & access.segments != 0;
         let (page, later) = cells.pages[access.at.page as usize..].split_first_mut()?;
         let fault = match used(page) {
             true => Some("a program of cells that are not erased"),
@@ -144,9 +157,9 @@ impl Shadow {
                 (!any_order && later.iter().any(used)).then_some("a program below a page already programmed")
             }
         };
-        page.condition.program(access.segments, now);
-        for segment in (0..SEGMENTS).filter(|segment| access.segments >> segment & 1 == 1) {
-            page.tags[segment] = access.tags[segment];
+        page.program(access.segments, now);
+        for slice in (0..slices).filter(|slice| access.slices >> slice & 1 == 1) {
+            cells.tags[access.at.page as usize * slices + slice] = access.tags[slice];
         }
         cells.condition.program(layer);
         fault.map(String::from)
@@ -158,8 +171,10 @@ impl Shadow {
             return Some(format!("an erase of partial block {}, which the die lacks", part.0));
         }
         let (pages, layers) = (part.span(die.pages_per_block()), part.span(die.layers));
+        let slices = self.geometry.kind_of(block).slices();
         let cells = self.cells(block);
-        cells.pages[pages.start as usize..pages.end as usize].fill(ShadowPage::default());
+        cells.pages[pages.start as usize..pages.end as usize].fill(PageCondition::default());
+        cells.tags[pages.start as usize * slices..pages.end as usize * slices].fill(None);
         cells.condition.erase(layers);
         None
     }
@@ -168,8 +183,13 @@ impl Shadow {
         if let Contents::Preloaded { .. } = self.blocks[block.index()] {
             let die = &self.geometry.kind_of(block).profile;
             let condition = self.condition(block);
-            let pages = (0..die.pages_per_block()).map(|page| self.page(block.page(page))).collect();
-            self.blocks[block.index()] = Contents::Changed(Arc::new(Cells { pages, condition }));
+            let (count, slices) = (die.pages_per_block() as usize, self.geometry.kind_of(block).slices());
+            let (mut pages, mut tags) = (Vec::with_capacity(count), Vec::with_capacity(count * slices));
+            for page in (0..count as u32).map(|page| self.page(block.page(page))) {
+                pages.push(page.condition);
+                tags.extend(&page.tags[..slices]);
+            }
+            self.blocks[block.index()] = Contents::Changed(Arc::new(Cells { pages, tags, condition }));
         }
         match &mut self.blocks[block.index()] {
             Contents::Changed(cells) => Arc::make_mut(cells),

@@ -6,8 +6,7 @@ use std::sync::Arc;
 use super::ledger::Ledger;
 use crate::base::error::Error;
 use crate::base::units::Nanos;
-use crate::die::array::rules::ALL_SEGMENTS;
-use crate::drive::check::{Access, Execution, Findings, Observer, Shadow, Step, Tag, Tags};
+use crate::drive::check::{Access, Charge, Execution, Findings, Observer, Shadow, Step, Tag, Tags};
 use crate::drive::media::{Data, DieId, Extent, Geometry, Grain, GrainMask, OpKind, PhysicalPage};
 use crate::profile::SEGMENTS;
 
@@ -35,6 +34,8 @@ pub(crate) struct Tracker {
     pub shadow: Shadow,
     /// By operation slot.
     issued: Vec<Issued>,
+    /// By die, the operations of background jobs that have yet to take their last step.
+    background_left: Vec<u32>,
     /// The grains of the host's current read, and which of them the FTL has supplied.
     wanted: Range<u32>,
     supplied: Vec<bool>,
@@ -51,6 +52,7 @@ impl Tracker {
     pub fn new(geometry: Arc<Geometry>, bad_blocks: Vec<bool>) -> Self {
         Self {
             shadow: Shadow::new(geometry.clone()),
+            background_left: vec![0; geometry.dies.len()],
             geometry,
             ledger: Ledger::default(),
             issued: Vec::new(),
@@ -158,6 +160,27 @@ impl Tracker {
         let issued = Issued { kind, from, at, background, stamp: self.stamp(kind, data, !background) };
         self.issued.resize(self.issued.len().max(slot as usize + 1), issued);
         self.issued[slot as usize] = issued;
+        self.background_left[self.geometry.site_of(at.block).die.index()] += u32::from(background);
+    }
+
+    /// A read takes its data from the program in `slot`, which must carry the same versions.
+    pub fn forward(&mut self, slot: u32, data: Data, now: Nanos) {
+        let (wanted, held) =
+            (self.stamp(OpKind::Read(data.present()), data, true), self.issued[slot as usize].stamp);
+        if let Some(tag) = wanted
+            .tags
+            .iter()
+            .zip(held.tags)
+            .find_map(|(wanted, held)| wanted.filter(|&tag| Some(tag) != held))
+        {
+            self.findings.add(|| {
+                format!(
+                    "at {now}: a read of version {} of grain {} found other data in a queued program",
+                    tag.version, tag.grain.0
+                )
+            });
+        }
+        self.follow_data(Step::Read { copyback: false, chained: false, cache: false }, wanted);
     }
 
     /// An operation of preconditioning, which takes effect as it is issued.
@@ -174,21 +197,22 @@ impl Tracker {
         for step in steps.into_iter().flatten() {
             self.accesses.clear();
             self.add_access(step, kind, if step == read { from } else { at }, stamp);
-            self.publish(die, step, (0, 0), 1, false);
+            self.publish(die, step, Charge::default(), 1, false);
         }
     }
 
-    /// `times` are the start and the busy time.
-    pub fn execute(&mut self, die: DieId, step: Step, times: (u64, u64), levels: u8, slots: &[u32]) {
+    pub fn execute(&mut self, die: DieId, step: Step, charge: Charge, levels: u8, slots: &[u32]) {
         self.accesses.clear();
         let mut background = false;
         for &slot in slots {
             let op = self.issued[slot as usize];
             background |= op.background;
+            let is_last_step = op.kind != OpKind::Copy || !matches!(step, Step::Read { .. });
+            self.background_left[die.index()] -= u32::from(op.background && is_last_step);
             let at = if matches!(step, Step::Read { .. }) { op.from } else { op.at };
             self.add_access(step, op.kind, at, op.stamp);
         }
-        self.publish(die, step, times, levels.into(), background);
+        self.publish(die, step, charge, levels.into(), background);
     }
 
     fn add_access(&mut self, step: Step, kind: OpKind, at: PhysicalPage, stamp: Stamp) {
@@ -196,18 +220,20 @@ impl Tracker {
         if self.bad_blocks[at.block.index()] {
             self.findings.add(|| format!("block {} is bad, and was used", at.block.0));
         }
-        let grains = self.geometry.kind_of(at.block).grains_per_page as usize;
-        let position = |segment: usize| segment * grains / SEGMENTS;
-        let segments = match kind {
-            OpKind::Read(mask) | OpKind::Subpage(mask) => {
-                (0..SEGMENTS).map(|segment| (mask >> position(segment) & 1) << segment).sum()
-            }
-            _ => ALL_SEGMENTS,
-        };
+        let die = self.geometry.kind_of(at.block);
+        let count = die.slices();
+        let mask = if let OpKind::Read(mask) | OpKind::Subpage(mask) = kind { mask } else { GrainMask::MAX };
+        let (mut tags, mut slices, mut segments) = (Tags::default(), 0, 0);
+        for (slice, tag) in tags.iter_mut().enumerate().take(count) {
+            let position = (slice * die.grains_per_page as usize) >> count.trailing_zeros();
+            *tag = stamp.tags[position];
+            slices |= (mask >> position & 1) << slice;
+            segments |= (mask >> position & 1) << ((slice * SEGMENTS) >> count.trailing_zeros());
+        }
         let site = self.geometry.site_of(at.block);
         let (plane, block_in_plane) = (site.within_die, at.block.0 - site.blocks.start);
-        let tags = std::array::from_fn(|segment| stamp.tags[position(segment)]);
-        self.accesses.push(Access { at, plane, block_in_plane, segments, tags });
+
+        self.accesses.push(Access { at, plane, block_in_plane, segments, slices, tags });
     }
 
     /// A program can carry over only data that a read has fetched by then.
@@ -224,9 +250,11 @@ impl Tracker {
         }
     }
 
-    fn publish(&mut self, die: DieId, step: Step, (start, busy): (u64, u64), levels: u32, background: bool) {
-        let (start, busy) = (Nanos(start), Nanos(busy));
-        let execution = Execution { die, step, start, busy, background, levels, accesses: &self.accesses };
+    fn publish(&mut self, die: DieId, step: Step, charge: Charge, levels: u32, background: bool) {
+        let [start, busy, bus] = [charge.start, charge.busy, charge.bus].map(Nanos);
+        let (has_background_left, accesses) = (self.background_left[die.index()] > 0, &self.accesses);
+        let execution =
+            Execution { die, step, start, busy, bus, background, has_background_left, levels, accesses };
         self.shadow.execute(&execution, |access, fault| {
             let (plane, block, page) = (access.plane, access.block_in_plane, access.at.page);
             self.findings.add(|| {

@@ -1,5 +1,6 @@
 //! The refusal of a drive that cannot work, whatever its FTL.
 
+use super::Keys;
 use crate::base::error::Result;
 use crate::drive::config::DriveConfig;
 use crate::profile::{SEGMENTS, Settings};
@@ -7,6 +8,8 @@ use crate::profile::{SEGMENTS, Settings};
 const MAX_DIES: u32 = 4096;
 /// Keeps every page and grain number within 32 bits, and a page map within 4 GiB.
 const MAX_PAGES: u64 = 1 << 29;
+const MAX_UNITS: u64 = 1 << 31;
+const MAX_UNITS_IN_A_PAGE: u32 = 8;
 const MAX_BLOCKS: u64 = 1 << 24;
 
 impl DriveConfig {
@@ -16,7 +19,23 @@ impl DriveConfig {
         self.validate_second_kind(settings)?;
         self.validate_size(settings)?;
         self.validate_shares(settings)?;
-        self.validate_controller(settings)
+        self.validate_controller(settings)?;
+        self.validate_mapping(settings)?;
+        self.firmware.validate(settings)
+    }
+
+    fn validate_mapping(&self, settings: &Settings) -> Result<()> {
+        let (unit, least) = (self.mapping.unit_bytes, self.page_bytes() / MAX_UNITS_IN_A_PAGE);
+        if unit != 0 && (!unit.is_power_of_two() || unit < least) {
+            let help = format!("use 0 for a page, or a power of two from {least}");
+            return Err(settings.refuse("mapping.unit_bytes", format!("is {unit}"), help));
+        }
+        let units = self.raw_bytes() / u64::from(self.unit_bytes());
+        if units > MAX_UNITS {
+            let help = format!("the limit is {MAX_UNITS}; use a larger unit, or fewer blocks or dies");
+            return Err(settings.refuse("mapping.unit_bytes", format!("gives {units} units"), help));
+        }
+        Ok(())
     }
 
     fn validate_counts(&self, settings: &Settings) -> Result<()> {
@@ -71,6 +90,7 @@ impl DriveConfig {
         settings.within("drive.fill", self.drive.fill, 0.0..=1.0)?;
         settings.within("drive.bad_blocks", self.drive.bad_blocks, 0.0..=0.5)?;
         settings.within("gc.threshold", threshold, 0.0..=0.99)?;
+        settings.within("gc.idle_threshold", self.gc.idle_threshold, 0.0..=0.99)?;
         if threshold >= spare {
             let cause =
                 format!("is {threshold}, but `drive.spare` is only {spare}, so GC could never reach it");
@@ -85,6 +105,10 @@ impl DriveConfig {
     fn validate_controller(&self, settings: &Settings) -> Result<()> {
         settings.within("controller.queue_entries", self.controller.queue_entries, 1..=65_536)?;
         settings.within("controller.suspend_reads", self.controller.suspend_reads, 1..=65_536)?;
+        settings.within("controller.status_polls", self.controller.status_polls, 0..=1000)?;
+        settings.within("controller.idle_ms", self.controller.idle_ms, 1..=u32::MAX)?;
+        settings.within("buffer.dirty_percent", self.buffer.dirty_percent, 0..=100)?;
+        settings.within("buffer.access_ns", self.buffer.access_ns, 0..=1_000_000_000)?;
         if self.wear.static_threshold == 1 {
             let cause = "is 1, which would move a block after every erase";
             return Err(settings.refuse("wear.static_threshold", cause, "use 2 or more, or 0 for never"));

@@ -1,10 +1,12 @@
 //! The keys that every FTL shares: dies, channels and the controller's settings.
 
+mod costs;
 mod keys;
 mod limits;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::costs::{Firmware, HostLink, Mapping};
 pub(crate) use self::keys::{KeyTable, Keys, keys};
 use crate::base::units::Nanos;
 use crate::profile::DieProfile;
@@ -17,6 +19,11 @@ pub(crate) struct DriveConfig {
     pub gc: Gc,
     pub wear: WearLevelling,
     pub buffer: Buffer,
+    pub host: HostLink,
+    pub firmware: Firmware,
+    pub mapping: Mapping,
+    /// Mapping units in a page. It stays 1 unless the FTL follows `mapping.unit_bytes`.
+    pub slots_per_page: u32,
     pub die: DieProfile,
     pub die2: Option<DieProfile>,
     /// The profile's tables, by name.
@@ -49,6 +56,11 @@ pub struct Layout {
     pub precondition: Precondition,
     /// Share of each plane's blocks that are bad from the factory.
     pub bad_blocks: f64,
+    /// What a read costs where the run has written nothing.
+    pub unwritten_reads: UnwrittenReads,
+    /// The FTL to use where none is named.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ftl: Option<String>,
 }
 
 impl Default for Layout {
@@ -64,8 +76,21 @@ impl Default for Layout {
             fill: 0.0,
             precondition: Precondition::Fill,
             bad_blocks: 0.0,
+            unwritten_reads: UnwrittenReads::Free,
+            ftl: None,
         }
     }
+}
+
+/// What a read costs where neither preconditioning nor the run has written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum UnwrittenReads {
+    /// No flash is read, as on a new drive. The result warns of it.
+    Free,
+    /// The data is taken to be there from before the trace began, and a page of flash is read.
+    Flash,
 }
 
 /// How the drive is prepared before a run.
@@ -102,6 +127,12 @@ pub struct Controller {
     pub suspend: bool,
     /// The most reads that may interrupt one program or erase.
     pub suspend_reads: u32,
+    /// Status commands on the channel for each read, program or erase.
+    pub status_polls: u32,
+    /// The spare bytes go over the channel with their data.
+    pub move_spare: bool,
+    /// The drive counts as idle once it has held no request for this long.
+    pub idle_ms: u32,
 }
 
 impl Default for Controller {
@@ -116,6 +147,9 @@ impl Default for Controller {
             copyback: true,
             suspend: true,
             suspend_reads: 16,
+            status_polls: 0,
+            move_spare: false,
+            idle_ms: 50,
         }
     }
 }
@@ -140,11 +174,17 @@ pub struct Gc {
     pub threshold: f64,
     /// Which block it takes.
     pub victim: Victim,
+    /// The pages that it moves go to blocks of their own.
+    pub separate: bool,
+    /// The host's operations pass its queued ones.
+    pub yields: bool,
+    /// While the drive is idle, it runs until this share is free.
+    pub idle_threshold: f64,
 }
 
 impl Default for Gc {
     fn default() -> Self {
-        Self { threshold: 0.05, victim: Victim::Greedy }
+        Self { threshold: 0.05, victim: Victim::Greedy, separate: true, yields: true, idle_threshold: 0.0 }
     }
 }
 
@@ -177,7 +217,7 @@ impl Default for WearLevelling {
 }
 
 /// The `[buffer]` table.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 #[non_exhaustive]
 pub struct Buffer {
@@ -187,6 +227,25 @@ pub struct Buffer {
     pub mode: BufferMode,
     /// Seconds after which dirty data is flushed; 0 for never.
     pub flush_s: u32,
+    /// Dirty data beyond this much of its size is written in the background.
+    pub dirty_percent: u32,
+    /// All dirty data is written once the drive is idle.
+    pub drain_idle: bool,
+    /// The time for which one write or hit of a page holds its memory.
+    pub access_ns: u32,
+}
+
+impl Default for Buffer {
+    fn default() -> Self {
+        Self {
+            bytes: 0,
+            mode: BufferMode::WriteBack,
+            flush_s: 0,
+            dirty_percent: 50,
+            drain_idle: true,
+            access_ns: 0,
+        }
+    }
 }
 
 impl Buffer {
@@ -245,6 +304,20 @@ impl DriveConfig {
         self.kinds().map(|(die, _)| die.page_bytes).max().unwrap_or(self.die.page_bytes)
     }
 
+    /// The bytes of one entry of the map.
+    pub fn unit_bytes(&self) -> u32 {
+        if self.mapping.unit_bytes == 0 {
+            self.page_bytes()
+        } else {
+            self.mapping.unit_bytes.min(self.page_bytes())
+        }
+    }
+
+    /// Planes of the first kind of die that work together.
+    pub fn joined_planes(&self) -> u32 {
+        if self.controller.multi_plane { self.die.planes } else { 1 }
+    }
+
     /// Factory bad blocks in each plane of `die`.
     pub fn bad_blocks(&self, die: &DieProfile) -> u32 {
         (self.drive.bad_blocks * f64::from(die.blocks)).round() as u32
@@ -252,7 +325,16 @@ impl DriveConfig {
 
     /// GC runs while a plane of `die` has fewer free blocks than this.
     pub fn gc_threshold_blocks(&self, die: &DieProfile) -> u32 {
-        // The margin keeps 0.07 × 100 from rounding up to 8.
-        (self.gc.threshold * f64::from(die.blocks) - 1e-9).ceil() as u32
+        blocks_in(self.gc.threshold, die)
     }
+
+    /// The same while the drive is idle.
+    pub fn idle_threshold_blocks(&self, die: &DieProfile) -> u32 {
+        blocks_in(self.gc.idle_threshold, die)
+    }
+}
+
+fn blocks_in(share: f64, die: &DieProfile) -> u32 {
+    // The margin keeps 0.07 × 100 from rounding up to 8.
+    (share * f64::from(die.blocks) - 1e-9).ceil() as u32
 }

@@ -3,17 +3,17 @@
 //! Operations on one block take effect in the order of issue. `after` is for order between blocks.
 
 use std::collections::VecDeque;
-use std::ops::Range;
 use std::sync::Arc;
 
 use super::graph::{NONE, Op};
+use super::queues::Queue;
 use super::scheduler::Scheduler;
 use super::wear::Wear;
 use crate::base::units::Nanos;
 use crate::die::PartialBlock;
-use crate::drive::config::DriveConfig;
+use crate::drive::config::{DriveConfig, UnwrittenReads};
 use crate::drive::flash::OpId;
-use crate::drive::media::{Block, Data, DieId, Geometry, Grain, OpKind, PhysicalPage};
+use crate::drive::media::{Block, Data, DieId, Geometry, Grain, GrainMask, OpKind, PhysicalPage};
 use crate::drive::stats::{Cause, Job, Spent};
 
 /// All that an FTL may call.
@@ -21,7 +21,13 @@ pub(crate) struct Flash {
     pub(super) scheduler: Scheduler,
     /// Operations take no time, and are not counted.
     pub(super) preconditioning: bool,
-    read_priority: bool,
+    pub(super) read_priority: bool,
+    host_passes: bool,
+    pub(super) unwritten_reads: UnwrittenReads,
+    /// By logical page, the grains that were ever trimmed. Empty until the first trim.
+    pub(super) trimmed: Vec<GrainMask>,
+    /// By slot, what an operation was told to wait for.
+    pub(super) awaited: Vec<Vec<OpId>>,
     pub(super) timer: u64,
     /// The request and the job for which operations are now issued, or `NONE`.
     pub(super) request: u32,
@@ -36,6 +42,10 @@ impl Flash {
         Self {
             preconditioning: true,
             read_priority: profile.controller.read_priority,
+            host_passes: profile.gc.yields,
+            unwritten_reads: profile.drive.unwritten_reads,
+            trimmed: Vec::new(),
+            awaited: Vec::new(),
             timer: u64::MAX,
             request: NONE,
             job: NONE,
@@ -88,7 +98,7 @@ impl Flash {
         if !self.preconditioning {
             self.wear.erase(&self.scheduler.geometry, block, part);
         }
-        let first = block.page(self.pages_of(block, part).start);
+        let first = block.page(part.span(self.geometry().kind_of(block).profile.pages_per_block()).start);
         self.issue(OpKind::Erase(part), first, first, Data::default(), after)
     }
 
@@ -112,10 +122,25 @@ impl Flash {
         result
     }
 
+    /// Runs `issue`, whose operations are the host's, but for which the current request does not wait.
+    pub fn behind<T>(&mut self, issue: impl FnOnce(&mut Self) -> T) -> T {
+        let request = std::mem::replace(&mut self.request, NONE);
+        let result = issue(self);
+        self.request = request;
+        result
+    }
+
+    /// The current request puts a page, or part of one, into the controller's memory, or takes one out.
+    #[inline]
+    pub fn access_buffer(&mut self) {
+        self.scheduler.accounts.access_buffer(self.request, self.scheduler.now);
+    }
+
     /// Says that the current read gets these grains from the controller's memory.
     #[inline]
     pub fn serve_from_buffer(&mut self, data: Data) {
-        self.scheduler.accounts.recorder.buffer_hits += u64::from(data.present() != 0);
+        self.scheduler.accounts.recorder.buffer_hits += 1;
+        self.access_buffer();
         if let Some(tracker) = &mut self.scheduler.tracker {
             tracker.serve_from_buffer(data);
         }
@@ -179,14 +204,20 @@ impl Flash {
         self.scheduler.dies[die.index()].backlog
     }
 
+    /// The pages that one program can take on this kind of die: its planes, times the levels of a full sequence.
+    pub fn stripe(&self, kind: usize) -> u32 {
+        self.scheduler.times[kind].stripe()
+    }
+
+    /// Whether GC is quicker with [`Self::copy`] than with reads followed by a stripe of programs.
+    pub fn copies_singly(&self, kind: usize) -> bool {
+        self.scheduler.times[kind].copies_singly
+    }
+
     /// Erase counts, as of the operations issued, and bad blocks.
     #[inline]
     pub fn wear(&self) -> &Wear {
         &self.wear
-    }
-
-    pub(super) fn pages_of(&self, block: Block, part: PartialBlock) -> Range<u32> {
-        part.span(self.scheduler.geometry.kind_of(block).profile.pages_per_block())
     }
 
     /// A new operation, for which the current request or job now waits.
@@ -196,7 +227,20 @@ impl Flash {
         self.scheduler.accounts.enter(request, job);
         let site = self.scheduler.geometry.site_of(at.block);
         let (die, plane, spent) = (site.die, site.within_die as u8, Spent::default());
-        Op { kind, plane, die, at, from, waits: 0, request, job, spent, serial: 0, first_edge: NONE }
+        Op {
+            kind,
+            plane,
+            queue: Queue::Ordinary,
+            die,
+            at,
+            from,
+            waits: 0,
+            request,
+            job,
+            spent,
+            serial: 0,
+            first_edge: NONE,
+        }
     }
 
     #[inline(always)]
@@ -214,27 +258,50 @@ impl Flash {
             }
             return OpId::DONE;
         }
-        let op = self.open(kind, from, at);
-        let id = self.scheduler.graph.insert(op, after);
-        if let Some(tracker) = &mut self.scheduler.tracker {
-            tracker.issue(id.slot, kind, [from, at], data, self.job != NONE);
+        let has_priority = matches!(kind, OpKind::Read(_)) && self.job == NONE && self.read_priority;
+        let urgent = has_priority && after.iter().all(|&id| self.is_done(id));
+        if urgent && self.scheduler.hazards.covers(at) {
+            return self.read_ahead_of_changes(at, data);
         }
-        match kind {
-            OpKind::Read(_) | OpKind::Join => {}
-            OpKind::Erase(part) => self.scheduler.hazards.add(at.block, self.pages_of(at.block, part)),
-            _ => self.scheduler.hazards.add(at.block, at.page..at.page + 1),
+        self.enqueue(kind, [from, at], data, after, urgent)
+    }
+
+    #[inline(always)]
+    pub(super) fn enqueue(
+        &mut self,
+        kind: OpKind,
+        [from, at]: [PhysicalPage; 2],
+        data: Data,
+        after: &[OpId],
+        urgent: bool,
+    ) -> OpId {
+        let (mut op, background) = (self.open(kind, from, at), self.job != NONE);
+        let scheduler = &mut self.scheduler;
+        if urgent {
+            op.queue = Queue::Urgent;
+        } else if !background && self.host_passes && !scheduler.hazards.is_in(Queue::Ordinary, &op) {
+            op.queue = Queue::Host;
+        }
+        let id = scheduler.graph.insert(op, after);
+        if let Some(tracker) = &mut scheduler.tracker {
+            tracker.issue(id.slot, kind, [from, at], data, background);
+        }
+        scheduler.hazards.enqueue(&op);
+        if !matches!(kind, OpKind::Read(_)) {
+            scheduler.hazards.add(at.block, scheduler.pages_of(&op));
+        }
+        let die = &mut scheduler.dies[op.die.index()];
+        die.backlog += 1;
+        die.queues.backlog += u32::from(background && kind.programs());
+        die.queues.of(op.queue).push_back(id.slot);
+        if after.is_empty() || scheduler.graph.ops[id.slot].waits == 0 {
+            scheduler.make_ready(id.slot, op.die, Spent::default());
+        } else {
+            self.awaited.resize_with(self.awaited.len().max(id.slot as usize + 1), Vec::new);
+            after.clone_into(&mut self.awaited[id.slot as usize]);
         }
         if data.fresh_mask() != 0 {
             self.hold_flushes_for(id);
-        }
-        let ready = after.is_empty() || self.scheduler.graph.ops[id.slot].waits == 0;
-        let host_read = matches!(kind, OpKind::Read(_)) && self.job == NONE;
-        let urgent = host_read && ready && self.read_priority && !self.scheduler.hazards.covers(at);
-        let die = &mut self.scheduler.dies[op.die.index()];
-        die.backlog += 1;
-        if urgent { &mut die.urgent } else { &mut die.queue }.push_back(id.slot);
-        if ready {
-            self.scheduler.make_ready(id.slot, op.die, Spent::default());
         }
         id
     }

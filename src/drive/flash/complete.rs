@@ -13,6 +13,13 @@ impl Scheduler {
         let die = &mut self.dies[id.index()];
         // `begin_batch` adds the clock's later reading, which leaves the time that jobs took in between.
         self.graph.ops[slot].spent = Spent { gc: before.gc.wrapping_sub(die.job_clock(self.now)), ..before };
+        self.wake(id);
+    }
+
+    /// The die has something new that it may start, or suspend for.
+    #[inline(always)]
+    pub(super) fn wake(&mut self, id: DieId) {
+        let die = &mut self.dies[id.index()];
         if !die.woken && matches!(die.stage, Stage::Idle | Stage::Changing) {
             die.woken = true;
             self.woken.push(id);
@@ -42,11 +49,14 @@ impl Scheduler {
     #[inline(always)]
     pub(super) fn pass_to_next_copy(&mut self, index: usize) -> bool {
         let die = &mut self.dies[index];
-        let Some(&next_slot) = die.queue.front() else { return false };
+        let Some(&next_slot) = die.queues.ordinary.front() else { return false };
         let slot = die.batch.slots[0];
         let (done, next) = (&self.graph.ops[slot], &self.graph.ops[next_slot]);
         let copies = done.kind == OpKind::Copy && next.kind == OpKind::Copy;
-        let alone = done.first_edge == NONE && next.waits == 0 && die.urgent.is_empty();
+        let alone = done.first_edge == NONE
+            && next.waits == 0
+            && die.queues.urgent.is_empty()
+            && die.queues.host.is_empty();
         if !(self.short_copies && copies && alone && done.job != NONE && done.job == next.job) {
             return false;
         }
@@ -55,9 +65,11 @@ impl Scheduler {
         (counts.reads, counts.programs) = (counts.reads + 1, counts.programs + 1);
         counts.bytes_programmed += u64::from(self.times[die.kind].page_bytes);
         self.hazards.remove(done.at);
+        self.hazards.dequeue(done);
+        die.queues.complete_background_program();
         die.settle(self.now);
         die.backlog -= 1;
-        die.queue.pop_front();
+        die.queues.ordinary.pop_front();
         die.batch.set_single(next_slot);
         let spent = &mut self.graph.ops[next_slot].spent;
         spent.gc = spent.gc.wrapping_add(die.job_clock(self.now));
@@ -69,28 +81,42 @@ impl Scheduler {
     #[inline(always)]
     pub(super) fn complete_batch(&mut self, index: usize) {
         let die = &mut self.dies[index];
-        let (count, bus, array, kind) = (die.batch.len(), die.batch.bus, die.batch.array, die.kind);
+        let (count, bus, array) = (die.batch.len(), die.batch.bus, die.batch.array);
         die.settle(self.now);
         die.backlog -= count as u32;
         // Its caller starts it again, so what completes here need not stir it.
         die.stage = Stage::Sending;
         if count == 1 {
             let slot = die.batch.slots[0];
-            return self.complete_member(slot, kind, bus, array);
+            return self.complete_member(slot, index, bus, array);
         }
         self.accounts.recorder.flash.multi_plane_operations += u64::from(die.batch.planes > 1);
         self.accounts.recorder.flash.full_sequence_programs += u64::from(die.batch.levels > 1);
         for position in 0..count {
-            self.complete_member(self.dies[index].batch.slots[position], kind, bus, array);
+            self.complete_member(self.dies[index].batch.slots[position], index, bus, array);
         }
     }
 
     #[inline(always)]
-    fn complete_member(&mut self, slot: u32, kind: usize, bus: u64, array: u64) {
-        let op = &self.graph.ops[slot];
-        self.accounts.count(op, &self.times[kind], bus + array);
-        if !matches!(op.kind, OpKind::Read(_)) {
-            self.hazards.remove(op.at);
+    fn complete_member(&mut self, slot: u32, index: usize, bus: u64, array: u64) {
+        let (op, die) = (&self.graph.ops[slot], &mut self.dies[index]);
+        let times = &self.times[die.kind];
+        self.accounts.count(op, times, (bus + array) >> die.batch.planes.ilog2());
+        self.hazards.dequeue(op);
+        match op.kind {
+            OpKind::Read(mask) if op.request != NONE => {
+                self.accounts.deliver(
+                    op.request,
+                    mask.count_ones() * times.grain_bytes,
+                    self.now - bus,
+                    self.now,
+                );
+            }
+            OpKind::Read(_) => {}
+            _ => self.hazards.remove(op.at),
+        }
+        if op.job != NONE && op.kind.programs() {
+            die.queues.complete_background_program();
         }
         let before = op.spent;
         self.complete(slot, Spent { gc: before.gc, bus: before.bus + bus, array: before.array + array });

@@ -2,12 +2,11 @@
 
 use std::sync::Arc;
 
-use super::accounts::OpenRequest;
 use super::graph::NONE;
 use crate::drive::check::Tracker;
 use crate::drive::config::DriveConfig;
 use crate::drive::flash::Flash;
-use crate::drive::media::{Block, Geometry};
+use crate::drive::media::{Block, Extent, Geometry};
 use crate::drive::stats::figures::{ChannelLoad, Utilisation, ratio};
 use crate::drive::stats::{Recorder, Spent};
 use crate::drive::trace::Request;
@@ -55,10 +54,10 @@ impl Engine {
         self.flash.scheduler.start_woken();
     }
 
-    /// The time that the FTL asked to be woken at, if that is no later than `time`. It is then forgotten.
+    /// The time that the FTL asked to be woken at, or `u64::MAX`.
     #[inline]
-    pub fn take_timer(&mut self, time: u64) -> Option<u64> {
-        (self.flash.timer <= time).then(|| std::mem::replace(&mut self.flash.timer, u64::MAX))
+    pub fn timer(&mut self) -> &mut u64 {
+        &mut self.flash.timer
     }
 
     #[inline]
@@ -71,11 +70,21 @@ impl Engine {
         self.flash.scheduler.graph.ops.live()
     }
 
+    /// Takes in a request that will reach the FTL after `delay`, and gives its number.
+    #[inline]
+    pub fn open_request(&mut self, request: Request, delay: u64) -> u32 {
+        self.flash.scheduler.accounts.open(request, delay)
+    }
+
     /// The request waits for the operations that are issued until [`Self::end_request`].
     #[inline]
-    pub fn begin_request(&mut self, request: Request) {
-        let open = OpenRequest { request, waits: 1, counted: true };
-        self.flash.request = self.flash.scheduler.accounts.requests.insert(open);
+    pub fn begin_request(&mut self, number: u32) -> Request {
+        self.flash.request = number;
+        self.flash.scheduler.accounts.requests[number].request
+    }
+
+    pub fn note_trim(&mut self, extent: Extent) {
+        self.flash.note_trim(extent);
     }
 
     /// A request that the FTL could not take is not `counted`.

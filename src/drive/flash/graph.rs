@@ -1,5 +1,6 @@
 //! The operations that are issued and not yet complete, and what waits for each.
 
+use super::queues::Queue;
 use crate::drive::media::{DieId, OpKind, PhysicalPage};
 use crate::drive::stats::Spent;
 
@@ -23,6 +24,7 @@ pub(super) struct Op {
     pub kind: OpKind,
     /// The plane's number within the die.
     pub plane: u8,
+    pub queue: Queue,
     pub die: DieId,
     pub at: PhysicalPage,
     /// The source of a copy; otherwise the same as `at`.

@@ -10,10 +10,16 @@ mod die;
 mod engine;
 mod graph;
 mod hazards;
+mod link;
+mod queues;
+mod reads;
 mod scheduler;
 mod select;
+mod steps;
+mod times;
 mod wear;
 
 pub(crate) use self::api::Flash;
 pub(crate) use self::engine::Engine;
 pub(crate) use self::graph::OpId;
+pub(crate) use self::link::Link;

@@ -4,8 +4,9 @@
 
 use std::collections::VecDeque;
 
-use super::die::{Batch, DieTimes};
+use super::die::Batch;
 use super::graph::{Op, Slab};
+use super::times::DieTimes;
 use crate::drive::media::{Block, OpKind};
 use crate::profile::{MAX_BITS, MAX_PLANES};
 
@@ -44,35 +45,63 @@ impl Passed {
     }
 }
 
-/// Moves the next operations of `queue` into `batch`. Gives false if none can start.
-#[inline(always)]
-pub(super) fn take(queue: &mut VecDeque<u32>, ops: &Slab<Op>, times: &DieTimes, batch: &mut Batch) -> bool {
-    let Some(&head) = queue.front() else { return false };
-    let op = &ops[head];
-    let alone = queue.len() == 1 || op.kind == OpKind::Copy || (times.planes == 1 && times.levels == 1);
-    if op.waits == 0 && alone {
-        queue.pop_front();
-        batch.set_single(head);
-        return true;
+/// The places in a queue of one batch's operations, bit 0 for the head.
+#[derive(Clone, Copy)]
+pub(super) struct Pick(u32);
+
+impl Pick {
+    #[inline(always)]
+    pub fn remove_from(mut self, queue: &mut VecDeque<u32>) {
+        while self.0 > 1 {
+            queue.remove(self.0.ilog2() as usize);
+            self.0 ^= 1 << self.0.ilog2();
+        }
+        if self.0 == 1 {
+            queue.pop_front();
+        }
     }
-    search(queue, ops, times, batch)
 }
 
-fn search(queue: &mut VecDeque<u32>, ops: &Slab<Op>, times: &DieTimes, batch: &mut Batch) -> bool {
+/// Puts the next operations of `queue` that `may_start` into `batch`, if there are any.
+#[inline(always)]
+pub(super) fn find(
+    queue: &VecDeque<u32>,
+    ops: &Slab<Op>,
+    times: &DieTimes,
+    batch: &mut Batch,
+    may_start: impl Fn(&Op) -> bool,
+) -> Option<Pick> {
+    let &head = queue.front()?;
+    let op = &ops[head];
+    let alone = queue.len() == 1 || op.kind == OpKind::Copy || times.stripe() == 1;
+    if op.waits == 0 && alone && may_start(op) {
+        batch.set_single(head);
+        return Some(Pick(1));
+    }
+    search(queue, ops, times, batch, &may_start)
+}
+
+fn search(
+    queue: &VecDeque<u32>,
+    ops: &Slab<Op>,
+    times: &DieTimes,
+    batch: &mut Batch,
+    may_start: &dyn Fn(&Op) -> bool,
+) -> Option<Pick> {
     let mut passed = Passed::new();
     let mut group: Option<Group> = None;
     for (position, &slot) in queue.iter().take(WINDOW).enumerate() {
         let op = &ops[slot];
         match &mut group {
-            None if passed.allow(op) => group = Some(Group::new(op, position, times)),
-            Some(group) if group.wants(op) && passed.allow(op) => group.add(op, position),
+            None if passed.allow(op) && may_start(op) => group = Some(Group::new(op, position, times)),
+            Some(group) if group.wants(op) && passed.allow(op) && may_start(op) => group.add(op, position),
             _ => passed.add(op),
         }
         if group.as_ref().is_some_and(Group::is_full) {
             break;
         }
     }
-    group.map(|group| group.extract(queue, batch)).is_some()
+    group.map(|group| group.extract(queue, batch))
 }
 
 /// The candidates for one batch: for each plane, the queue positions of consecutive pages of one block.
@@ -90,7 +119,11 @@ impl<'a> Group<'a> {
         let starts_word_line = lead.kind == OpKind::Program && lead.at.page.is_multiple_of(times.levels);
         let mut group = Self {
             lead,
-            planes: if lead.kind == OpKind::Copy { 1 } else { times.planes },
+            planes: match lead.kind {
+                OpKind::Copy => 1,
+                OpKind::Read(_) => times.read_planes,
+                _ => times.planes,
+            },
             levels: if starts_word_line { times.levels as usize } else { 1 },
             found: [0; MAX_PLANES],
             blocks: [Block(0); MAX_PLANES],
@@ -124,7 +157,7 @@ impl<'a> Group<'a> {
         self.found.iter().sum::<usize>() == self.planes * self.levels
     }
 
-    fn extract(self, queue: &mut VecDeque<u32>, batch: &mut Batch) {
+    fn extract(self, queue: &VecDeque<u32>, batch: &mut Batch) -> Pick {
         let levels = if self.found[usize::from(self.lead.plane)] == self.levels { self.levels } else { 1 };
         let (mut count, mut taken) = (0, 0u32);
         batch.set_single(0);
@@ -137,9 +170,6 @@ impl<'a> Group<'a> {
             }
         }
         (batch.planes, batch.levels) = ((count / levels) as u8, levels as u8);
-        while taken != 0 {
-            queue.remove(taken.ilog2() as usize);
-            taken ^= 1 << taken.ilog2();
-        }
+        Pick(taken)
     }
 }

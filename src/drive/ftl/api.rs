@@ -48,8 +48,20 @@ pub(crate) fn ones(mask: Grains) -> impl Iterator<Item = u32> {
 pub(crate) struct Unit {
     /// At most 64, and a whole number of pages.
     pub grains: u32,
-    /// The fewest grains that it places by themselves.
+    /// The fewest grains that it places by themselves: 1, 2 or 4.
     pub item_grains: u32,
+}
+
+impl Unit {
+    /// All the grains of the items that have any of `grains`.
+    #[inline]
+    pub fn widen(self, grains: Grains) -> Grains {
+        match self.item_grains {
+            1 => grains,
+            2 => ((grains | grains >> 1) & 0x5555_5555_5555_5555) * 0b11,
+            _ => ((grains | grains >> 1 | grains >> 2 | grains >> 3) & 0x1111_1111_1111_1111) * 0b1111,
+        }
+    }
 }
 
 /// The figures of an FTL or of a policy.
@@ -69,16 +81,17 @@ pub(crate) trait Ftl: Reports {
         Unit { grains: SEGMENTS as u32, item_grains: SEGMENTS as u32 }
     }
 
-    fn read(&mut self, unit: u32, grains: Grains, flash: &mut Flash);
+    /// Gives the grains that it has no place for.
+    fn read(&mut self, unit: u32, grains: Grains, flash: &mut Flash) -> Grains;
 
     fn write(&mut self, unit: u32, dirty: Dirty, flash: &mut Flash) -> Outcome;
 
     /// May forget these grains, which are whole items.
     fn trim(&mut self, unit: u32, grains: Grains);
 
-    /// It holds part of a page, and would take more.
-    fn is_filling(&self) -> bool {
-        false
+    /// The items that it lacks for a page that it has begun to fill.
+    fn wanted(&self) -> u32 {
+        0
     }
 
     /// Programs what it holds. This follows every run of writes.
@@ -89,6 +102,16 @@ pub(crate) trait Ftl: Reports {
     /// A time asked for with [`Flash::wake_at`] has come.
     fn wake(&mut self, _flash: &mut Flash) -> Outcome {
         Ok(())
+    }
+
+    /// The drive is idle. Says whether it wants another call if that lasts.
+    fn idle(&mut self, _flash: &mut Flash) -> Outcome<bool> {
+        Ok(false)
+    }
+
+    /// The drive has too little spare for it to follow `gc.separate`.
+    fn lacks_room_to_separate(&self) -> bool {
+        false
     }
 
     /// Loads the map entry of a unit that is wanted soon, and gives any part of it. Doing that for many in one loop

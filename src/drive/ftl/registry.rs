@@ -51,6 +51,8 @@ pub(crate) struct Scheme {
     pub most_pages: fn(&DriveConfig) -> u64,
     /// The most that the simulator holds for it, for each page of flash. Sweeps budget memory by this.
     pub bytes_per_page: u64,
+    /// The shared keys that it does not follow.
+    pub ignores: &'static [&'static str],
     /// Remarks on a drive that it can run on but gains nothing from.
     pub notes: fn(&DriveConfig) -> Vec<String>,
     pub build: fn(&DriveConfig, &Flash) -> Box<dyn Ftl>,
@@ -79,6 +81,14 @@ impl Scheme {
             let mend = choose_from(name, schemes().map(|scheme| scheme.name));
             Error::input(format!("`{name}` is not an FTL")).at("--ftl").mend(mend)
         })
+    }
+
+    /// The drive as this FTL gets it.
+    pub fn adapt(&self, mut profile: DriveConfig) -> DriveConfig {
+        if !self.ignores.contains(&"mapping.unit_bytes") {
+            profile.slots_per_page = profile.page_bytes() / profile.unit_bytes();
+        }
+        profile
     }
 
     /// The smallest `drive.spare` that it accepts on this drive, in steps of 0.0001. Above 0.99, none will do.

@@ -1,7 +1,13 @@
 //! The host's side of the controller: admits each request when there is room, and hands it to the FTL.
 
+mod front;
 mod precondition;
 
+use std::collections::VecDeque;
+
+use self::front::Front;
+
+use crate::drive::config::DriveConfig;
 use crate::drive::flash::Engine;
 use crate::drive::ftl::{Outcome, Stop, WriteBuffer};
 use crate::drive::media::Extent;
@@ -14,41 +20,116 @@ pub(crate) struct Host {
     pub engine: Engine,
     /// With the FTL behind it.
     pub buffer: WriteBuffer,
+    front: Front,
     /// Requests in the drive at once.
-    pub depth: usize,
-    /// A request arrives when there is room for it, not at its own time.
-    pub closed_loop: bool,
+    entries: usize,
+    /// In a closed loop a request is sent when another completes. Where the loop is deeper than the drive's queue,
+    /// this has the times at which those that still wait at the host were sent.
+    closed_loop: Option<VecDeque<u64>>,
+    idle_after: u64,
+    last_arrival: u64,
 }
 
 impl Host {
+    pub fn new(profile: &DriveConfig, engine: Engine, buffer: WriteBuffer, queue_depth: Option<u32>) -> Self {
+        let entries = profile.controller.queue_entries.min(queue_depth.unwrap_or(u32::MAX));
+        Self {
+            engine,
+            buffer,
+            front: Front::new(profile),
+            entries: entries as usize,
+            closed_loop: queue_depth.map(|depth| vec![0; (depth - entries) as usize].into()),
+            idle_after: u64::from(profile.controller.idle_ms) * 1_000_000,
+            last_arrival: 0,
+        }
+    }
+
     #[inline]
     pub fn submit(&mut self, mut request: Request) -> Outcome {
-        if !self.closed_loop {
+        if self.closed_loop.is_none() {
+            let previous = std::mem::replace(&mut self.last_arrival, request.arrival.0);
+            if request.arrival.0 > previous.saturating_add(self.idle_after) {
+                self.idle_until(request.arrival.0)?;
+            }
             self.advance(request.arrival.0)?;
         }
-        while self.engine.open_requests() >= self.depth || self.engine.queued_operations() >= MOST_OPERATIONS
+        while self.engine.open_requests() >= self.entries
+            || self.engine.queued_operations() >= MOST_OPERATIONS
         {
-            self.advance(self.engine.next_event().expect("the oldest queued operation can always run"))?;
+            self.advance(self.next_event().expect("the oldest queued operation can always run"))?;
         }
-        if self.closed_loop {
-            request.arrival = self.engine.flash.now();
+        let now = self.engine.flash.now().0;
+        if let Some(sent) = &mut self.closed_loop {
+            sent.push_back(now);
+            request.arrival.0 = sent.pop_front().unwrap_or(now);
         }
-        self.engine.begin_request(request);
+        let due = self.front.book(&request, now);
+        let number = self.engine.open_request(request, due - now);
+        if due == now {
+            return self.dispatch(number);
+        }
+        self.front.hold(number, due);
+        Ok(())
+    }
+
+    /// Lets every request that was submitted reach the FTL.
+    pub fn empty_front(&mut self) -> Outcome {
+        while let Some(due) = self.front.next_due() {
+            self.advance(due)?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn next_event(&self) -> Option<u64> {
+        self.engine.next_event().into_iter().chain(self.front.next_due()).min()
+    }
+
+    #[inline]
+    fn dispatch(&mut self, number: u32) -> Outcome {
+        let request = self.engine.begin_request(number);
         let outcome = self.serve(&request);
         self.engine.end_request(outcome.is_ok());
         if self.engine.is_worn_out() { Err(Stop::WornOut) } else { outcome }
     }
 
-    /// Runs the flash, and the FTL's timer, up to `time`.
+    /// Runs the flash, the front and the FTL's timer up to `time`.
     #[inline]
     fn advance(&mut self, time: u64) -> Outcome {
-        while let Some(due) = self.engine.take_timer(time) {
-            self.engine.run_until(due);
+        loop {
+            let due = self.front.next_due().unwrap_or(u64::MAX).min(*self.engine.timer());
+            self.engine.run_until(due.min(time));
+            if due > time {
+                return Ok(());
+            }
+            if let Some(number) = self.front.release(due) {
+                self.dispatch(number)?;
+                continue;
+            }
+            *self.engine.timer() = u64::MAX;
             let outcome = self.buffer.wake(&mut self.engine.flash);
             self.engine.start_dies();
             outcome?;
         }
-        self.engine.run_until(time);
+    }
+
+    /// Gives the buffer and the FTL their idle time before the next request arrives, if there is any.
+    #[inline(never)]
+    fn idle_until(&mut self, arrival: u64) -> Outcome {
+        while self.engine.open_requests() > 0 {
+            let Some(time) = self.next_event().filter(|&time| time < arrival) else { return Ok(()) };
+            self.advance(time)?;
+        }
+        let mut time = self.engine.recorder().last_completion + self.idle_after;
+        while time < arrival {
+            self.advance(time)?;
+            let has_more = self.buffer.idle(&mut self.engine.flash);
+            self.engine.start_dies();
+            if !has_more? {
+                break;
+            }
+            time += self.idle_after;
+        }
         Ok(())
     }
 
@@ -100,6 +181,7 @@ impl Host {
         if let Some(tracker) = self.engine.tracker() {
             tracker.host_trim(extent);
         }
+        self.engine.note_trim(extent);
         self.buffer.trim(extent);
     }
 

@@ -6,7 +6,7 @@ use rand_chacha::ChaCha8Rng;
 use super::Host;
 use crate::drive::config::{Layout, Precondition};
 use crate::drive::ftl::Outcome;
-use crate::drive::media::{Extent, LogicalPage};
+use crate::drive::media::{Extent, Grain};
 
 /// Random overwrites for the steady state, as a multiple of the drive's raw pages.
 const STEADY_PASSES: f64 = 1.5;
@@ -29,11 +29,11 @@ impl Host {
             offset: u64::from(first) * u64::from(geometry.page_bytes),
             bytes: count * geometry.page_bytes,
         };
-        let preloaded = self.buffer.fill(LogicalPage(pages).first_grain(), &mut self.engine.flash)?;
+        let preloaded = self.buffer.fill(Grain(pages * geometry.page_grains()), &mut self.engine.flash)?;
         if let Some(tracker) = self.engine.tracker() {
             tracker.ledger.preloaded = preloaded.0;
         }
-        let rest = (preloaded.0 / LogicalPage(1).first_grain().0..pages).step_by(FILL_PAGES as usize);
+        let rest = (preloaded.0 / geometry.page_grains()..pages).step_by(FILL_PAGES as usize);
         let steady = layout.precondition == Precondition::Steady && pages > 0;
         let raw_pages = f64::from(geometry.logical_pages) / (1.0 - layout.spare);
         let overwrites = if steady {

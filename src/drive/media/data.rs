@@ -6,13 +6,16 @@ use super::geometry::index;
 use crate::profile::SEGMENTS;
 
 const GRAINS: u32 = SEGMENTS as u32;
+/// The most grains in a page.
+pub(crate) const MAX_GRAINS: usize = GrainMask::BITS as usize;
 
 index!(
-    /// A logical page: four grains.
+    /// A logical page, of the size of the drive's largest page.
     LogicalPage
 );
 index!(
-    /// The smallest piece of the host's data that is placed and checked: a quarter of the drive's largest page.
+    /// The smallest piece of the host's data that is placed and checked: a quarter of the drive's largest page, or an
+    /// eighth where the mapping unit is that small.
     Grain
 );
 
@@ -20,6 +23,7 @@ index!(
 pub(crate) type GrainMask = u8;
 
 impl LogicalPage {
+    /// Where a page has four grains.
     #[inline]
     pub fn first_grain(self) -> Grain {
         Grain(self.0 * GRAINS)
@@ -29,13 +33,13 @@ impl LogicalPage {
 /// Which grain is in each position of a page that is read or programmed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Data {
-    grains: [Grain; SEGMENTS],
+    grains: [Grain; MAX_GRAINS],
     present: GrainMask,
     fresh: GrainMask,
 }
 
 impl Data {
-    /// A whole logical page.
+    /// A whole logical page of four grains.
     #[inline]
     pub fn page(page: LogicalPage) -> Self {
         Self::run(page.first_grain(), GRAINS)
@@ -45,7 +49,7 @@ impl Data {
     #[inline]
     pub fn run(first: Grain, count: u32) -> Self {
         let grains = std::array::from_fn(|position| Grain(first.0 + position as u32));
-        Self { grains, present: (1 << count) - 1, fresh: 0 }
+        Self { grains, present: ((1_u32 << count) - 1) as GrainMask, fresh: 0 }
     }
 
     /// Adds one grain. Start from `Data::default()`, which holds none.
@@ -54,6 +58,12 @@ impl Data {
         self.grains[position as usize] = grain;
         self.present |= 1 << position;
         self
+    }
+
+    /// Adds `count` consecutive grains.
+    #[inline]
+    pub fn with_run(self, position: u32, first: Grain, count: u32) -> Self {
+        (0..count).fold(self, |data, step| data.with(position + step, Grain(first.0 + step)))
     }
 
     /// Keeps only the positions in `mask`.

@@ -58,8 +58,16 @@ pub(crate) struct DieKind {
     pub dies: Range<u32>,
     pub planes: Range<u32>,
     pub blocks: Range<u32>,
-    /// 4 for the kind with the largest page; 2 or 1 for a smaller page.
+    /// 4 or 8 for the kind with the largest page; 2 or 1 for a smaller page.
     pub grains_per_page: u32,
+}
+
+impl DieKind {
+    /// The checks follow a page in this many slices: its segments, or its grains where those are smaller.
+    #[inline]
+    pub fn slices(&self) -> usize {
+        SEGMENTS.max(self.grains_per_page as usize)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -86,7 +94,7 @@ pub(crate) struct Geometry {
     pub channels: u32,
     /// The largest page, which is the size of a logical page.
     pub page_bytes: u32,
-    /// A quarter of that.
+    /// A quarter or an eighth of that.
     pub grain_bytes: u32,
     pub logical_pages: u32,
     plane_of_block: Vec<u16>,
@@ -103,7 +111,7 @@ impl Geometry {
             planes: Vec::new(),
             channels: layout.channels + dedicated,
             page_bytes,
-            grain_bytes: page_bytes / SEGMENTS as u32,
+            grain_bytes: page_bytes / profile.slots_per_page.max(SEGMENTS as u32),
             logical_pages: (profile.capacity_bytes() / u64::from(page_bytes)) as u32,
             plane_of_block: Vec::new(),
         };
@@ -140,6 +148,12 @@ impl Geometry {
     /// Blocks in the drive.
     pub fn blocks(&self) -> u32 {
         self.plane_of_block.len() as u32
+    }
+
+    /// Grains in a logical page.
+    #[inline]
+    pub fn page_grains(&self) -> u32 {
+        self.page_bytes >> self.grain_bytes.trailing_zeros()
     }
 
     pub fn capacity_bytes(&self) -> u64 {

@@ -3,7 +3,7 @@
 mod data;
 mod geometry;
 
-pub(crate) use self::data::{Data, Extent, Grain, GrainMask, LogicalPage};
+pub(crate) use self::data::{Data, Extent, Grain, GrainMask, LogicalPage, MAX_GRAINS};
 pub(crate) use self::geometry::{Block, DieId, DieKind, DieSite, Geometry, PhysicalPage, index};
 use crate::die::PartialBlock;
 
@@ -18,4 +18,10 @@ pub(crate) enum OpKind {
     Erase(PartialBlock),
     /// Completes as soon as all that it waits for has.
     Join,
+}
+impl OpKind {
+    #[inline]
+    pub fn programs(self) -> bool {
+        matches!(self, Self::Program | Self::Subpage(_) | Self::Copy)
+    }
 }

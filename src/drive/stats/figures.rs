@@ -55,6 +55,12 @@ impl Extras {
 }
 
 figures! {
+    /// A reason to doubt some of the figures.
+    Warning {
+        /// `unwritten_reads`, `overloaded`, `few_samples`, `no_time` or `ignored_setting`.
+        kind: String,
+        message: String,
+    }
     /// Requests taken from the source.
     RequestCounts {
         reads: u64,
@@ -63,13 +69,15 @@ figures! {
         flushes: u64,
         /// Reads and writes that completed.
         completed: u64,
+        /// Reads of any data that neither preconditioning nor the run had written.
+        unwritten_reads: u64,
     }
     /// The host's traffic.
     HostBytes { bytes_read: u64, bytes_written: u64, }
     /// From arrival to completion. The mean and the maximum are exact, and the rest within 0.1%.
-    Latency { mean: f64, p50: f64, p99: f64, p999: f64, max: f64, }
+    Latency { count: u64, mean: f64, p50: f64, p99: f64, p999: f64, max: f64, }
     /// Where the time went, along the chain of operations that ended each request.
-    LatencySplit { queueing: f64, gc: f64, bus: f64, array: f64, }
+    LatencySplit { queueing: f64, gc: f64, bus: f64, array: f64, controller: f64, }
     /// Operations, counted by the page or block: a two-plane program is two programs.
     FlashCounts {
         /// With spare-area reads.
@@ -89,6 +97,8 @@ figures! {
         cache_operations: u64,
         copybacks: u64,
         suspends: u64,
+        /// Reads that took their data from a queued program, and not from the flash.
+        forwarded_reads: u64,
     }
     /// A run lasts from the start of its first operation to the end of its last.
     GcResult {

@@ -10,24 +10,34 @@ use crate::drive::trace::{Request, RequestKind};
 
 const BUCKETS_PER_DOUBLING: f64 = 10.0;
 
-/// The completed reads, or the completed writes.
+/// The completed requests of one kind.
 #[derive(Debug)]
 pub(crate) struct Direction {
     histogram: Histogram<u64>,
     longest: u64,
-    /// Queueing, GC, bus and array.
-    parts: [u128; 4],
+    /// Queueing, GC, bus, array and controller.
+    parts: [u128; 5],
     pub bytes: u64,
 }
 
 impl Default for Direction {
     fn default() -> Self {
         let histogram = Histogram::new_with_max(u64::MAX / 2, 3).expect("the bounds are valid");
-        Self { histogram, longest: 0, parts: [0; 4], bytes: 0 }
+        Self { histogram, longest: 0, parts: [0; 5], bytes: 0 }
     }
 }
 
 impl Direction {
+    #[inline]
+    fn record(&mut self, latency: u64, bytes: u32, parts: [u64; 5]) {
+        self.histogram.saturating_record(latency);
+        self.longest = self.longest.max(latency);
+        self.bytes += u64::from(bytes);
+        for (sum, part) in self.parts.iter_mut().zip(parts) {
+            *sum += u128::from(part);
+        }
+    }
+
     fn mean_us(&self, total: u128) -> f64 {
         ratio(total as f64, self.histogram.len() as f64) / 1e3
     }
@@ -35,12 +45,19 @@ impl Direction {
     pub fn latency(&self) -> Latency {
         let quantile = |share| self.histogram.value_at_quantile(share).min(self.longest) as f64 / 1e3;
         let (mean, max) = (self.mean_us(self.parts.iter().sum()), self.longest as f64 / 1e3);
-        Latency { mean, p50: quantile(0.5), p99: quantile(0.99), p999: quantile(0.999), max }
+        Latency {
+            count: self.histogram.len(),
+            mean,
+            p50: quantile(0.5),
+            p99: quantile(0.99),
+            p999: quantile(0.999),
+            max,
+        }
     }
 
     pub fn split(&self) -> LatencySplit {
-        let [queueing, gc, bus, array] = self.parts.map(|part| self.mean_us(part));
-        LatencySplit { queueing, gc, bus, array }
+        let [queueing, gc, bus, array, controller] = self.parts.map(|part| self.mean_us(part));
+        LatencySplit { queueing, gc, bus, array, controller }
     }
 
     pub fn buckets(&self) -> Vec<(f64, u64)> {
@@ -85,6 +102,8 @@ impl Jobs {
 pub(crate) struct Recorder {
     pub requests: RequestCounts,
     pub completed: ByDirection<Direction>,
+    pub flushes: Direction,
+    pub last_arrival: u64,
     pub last_completion: u64,
     pub flash: FlashCounts,
     pub gc: Jobs,
@@ -105,29 +124,27 @@ impl Recorder {
         } += 1;
     }
 
-    pub fn finish_request(&mut self, request: &Request, now: u64, spent: Spent) {
+    /// `controller` is the time on the link, in the firmware and in the buffer.
+    pub fn finish_request(&mut self, request: &Request, now: u64, spent: Spent, controller: u64) {
         // What the request waited for may have begun before it arrived.
         let latency = now - request.arrival.0;
-        let array = spent.array.min(latency);
-        let bus = spent.bus.min(latency - array);
-        let gc = spent.gc.min(latency - array - bus);
-        let parts = [latency - array - bus - gc, gc, bus, array];
-        self.last_completion = now;
+        let flash = latency - controller;
+        let array = spent.array.min(flash);
+        let bus = spent.bus.min(flash - array);
+        let gc = spent.gc.min(flash - array - bus);
+        let parts = [flash - array - bus - gc, gc, bus, array, controller];
+        (self.last_arrival, self.last_completion) = (self.last_arrival.max(request.arrival.0), now);
         if let Some(log) = &mut self.log {
             log.write(request, latency, parts);
         }
         let (index, direction) = match request.kind {
             RequestKind::Read => (0, &mut self.completed.read),
             RequestKind::Write => (1, &mut self.completed.write),
-            RequestKind::Trim | RequestKind::Flush => return,
+            RequestKind::Flush => return self.flushes.record(latency, 0, parts),
+            RequestKind::Trim => return,
         };
         self.requests.completed += 1;
-        direction.histogram.saturating_record(latency);
-        direction.longest = direction.longest.max(latency);
-        direction.bytes += u64::from(request.bytes);
-        for (sum, part) in direction.parts.iter_mut().zip(parts) {
-            *sum += u128::from(part);
-        }
+        direction.record(latency, request.bytes, parts);
         let sums = self.series.at(now);
         sums.requests[index] += 1;
         sums.latency[index] += latency as f64;

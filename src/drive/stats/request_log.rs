@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use crate::base::error::{Error, Result};
 use crate::drive::trace::{Request, RequestKind};
 
-const HEADER: &str = "arrival_ns,kind,offset,bytes,latency_ns,queueing_ns,gc_ns,bus_ns,array_ns";
+const HEADER: &str =
+    "arrival_ns,kind,offset,bytes,latency_ns,queueing_ns,gc_ns,bus_ns,array_ns,controller_ns";
 
 #[derive(Debug)]
 pub(crate) struct RequestLog {
@@ -25,7 +26,12 @@ impl RequestLog {
         Ok(Self { path: path.into(), file, failure })
     }
 
-    pub fn write(&mut self, request: &Request, latency: u64, [queueing, gc, bus, array]: [u64; 4]) {
+    pub fn write(
+        &mut self,
+        request: &Request,
+        latency: u64,
+        [queueing, gc, bus, array, controller]: [u64; 5],
+    ) {
         let kind = match request.kind {
             RequestKind::Read => "read",
             RequestKind::Write => "write",
@@ -33,8 +39,10 @@ impl RequestLog {
             RequestKind::Flush => "flush",
         };
         let (arrival, offset, bytes) = (request.arrival.0, request.offset, request.bytes);
-        let written =
-            writeln!(self.file, "{arrival},{kind},{offset},{bytes},{latency},{queueing},{gc},{bus},{array}");
+        let written = writeln!(
+            self.file,
+            "{arrival},{kind},{offset},{bytes},{latency},{queueing},{gc},{bus},{array},{controller}"
+        );
         self.failure = self.failure.take().or(written.err());
     }
 

@@ -33,8 +33,9 @@ fn page_keeps_the_controllers_properties_with_every_feature_in_use() {
 #[test]
 fn the_buffer_absorbs_rewrites_until_a_flush() {
     let rewrites = || (0..10).map(|n| write(n * SECOND, 0, 1)).chain([read(10 * SECOND, 0, 1)]);
-    let programs =
-        |overrides: &str, requests| play(&plain(&format!("buffer.bytes=8192 {overrides}")), requests).flash;
+    let programs = |overrides: &str, requests| {
+        play(&plain(&format!("buffer.bytes=8192 buffer.drain_idle=false {overrides}")), requests).flash
+    };
     let flash = programs("", rewrites().collect());
     assert_eq!((flash.programs, flash.reads), (1, 0));
     assert_eq!(programs("buffer.mode=write-through", rewrites().collect()).programs, 10);
@@ -111,7 +112,8 @@ impl Observer for Diary {
     fn execute(&mut self, execution: &Execution) -> Result<()> {
         let verb = if matches!(execution.step, Step::Read { .. }) { "read" } else { "program" };
         let access = execution.accesses[0];
-        let versions = access.tags.map(|tag| tag.map_or("-".into(), |tag| tag.version.to_string())).concat();
+        let versions =
+            access.tags.map(|tag| tag.map_or("-".into(), |tag| tag.version.to_string()))[..4].concat();
         self.0.push(format!("{verb} {:04b} {versions}", access.segments));
         Ok(())
     }
@@ -133,7 +135,10 @@ fn an_observer_sees_the_starting_state_and_each_step() {
 #[test]
 fn the_short_path_for_copies_changes_no_figure() {
     let mut copied = 0;
-    for (ftl, keys) in [("page", "controller.fsp=false"), ("nftl-pen", "die.features.any_page_order=true")] {
+    for (ftl, keys) in [
+        ("page", "controller.fsp=false controller.status_polls=0"),
+        ("nftl-pen", "die.features.any_page_order=true controller.status_polls=0"),
+    ] {
         let scheme = Scheme::named(ftl).unwrap();
         for case in (0..12).filter_map(|seed| Case::new(scheme, keys, seed)) {
             let [short, ordinary] = [false, true].map(|no_short_paths| {

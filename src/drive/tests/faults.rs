@@ -11,8 +11,9 @@ use crate::drive::testing::{Listed, simulation};
 struct Faulty(fn(&mut Flash) -> PhysicalPage, PhysicalPage);
 
 impl Ftl for Faulty {
-    fn read(&mut self, _: u32, _: Grains, flash: &mut Flash) {
+    fn read(&mut self, _: u32, _: Grains, flash: &mut Flash) -> Grains {
         flash.read(self.1, held(), &[]);
+        0
     }
 
     fn write(&mut self, _: u32, _: Dirty, flash: &mut Flash) -> Outcome {
@@ -45,6 +46,7 @@ macro_rules! cases {
                 needs: &[],
                 most_pages: |_| u64::MAX,
                 bytes_per_page: 0,
+                ignores: &[],
                 notes: |_| Vec::new(),
                 build: |_, _| Box::new(Faulty($write, PhysicalPage::default())),
             };
@@ -82,7 +84,7 @@ cases! {
         store(flash, Block(0).page(1));
         store(flash, Block(0).page(0))
     };
-    a_move_that_does_not_wait_for_its_read, "drive.chips=2", false, Some("before it was read"), |flash| {
+    a_move_that_does_not_wait_for_its_read, "drive.chips=2 controller.read_priority=false", false, Some("before it was read"), |flash| {
         let (from, to) = (store(flash, Block(0).page(0)), Block(16).page(0));
         flash.read(from, held(), &[]);
         flash.program(to, held(), &[]);

@@ -1,5 +1,7 @@
 mod controller;
 mod faults;
+mod limits;
+mod service;
 mod timing;
 
 use super::testing::{drive, request, run};

@@ -67,14 +67,14 @@ fn a_cache_program_hides_the_array_behind_the_next_transfer() {
 }
 
 #[test]
-fn a_read_passes_queued_programs_but_not_its_own() {
+fn a_read_passes_queued_programs_and_takes_its_data_from_its_own() {
     let wait = |overrides, page| {
         let requests = vec![write(0, 0, 1), write(LATER, 1, 2), read(LATER, page, 1)];
         play(&plain(overrides), requests).latency_split_us.read.queueing
     };
     let (first, second) = (page_in() + program(1), page_in() + program(2));
     assert_eq!(nanos(wait("", 0)), first);
-    assert_eq!(nanos(wait("", 2)), first + second);
+    assert_eq!(nanos(wait("", 2)), 0);
     assert_eq!(nanos(wait("controller.read_priority=false", 0)), first + second);
 }
 

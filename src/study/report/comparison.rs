@@ -30,10 +30,24 @@ impl Comparison<'_> {
     /// The notes of the source, and of each FTL.
     pub fn notes(&self) -> Vec<String> {
         let own = self.runs.iter().flat_map(|run| {
-            let notes = run.notes.iter().cloned().chain(run.failure().map(|failure| failure.to_string()));
+            let notes = run.remarks().cloned().chain(run.failure().map(|failure| failure.to_string()));
             notes.map(|note| format!("{}: {note}", run.ftl))
         });
         self.runs[0].source.notes.iter().cloned().chain(own).collect()
+    }
+
+    /// Each warning once, after the FTLs that it holds for unless that is all of them.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut lines = Vec::new();
+        for warning in self.runs.iter().flat_map(|run| &run.warnings) {
+            let ftls = Vec::from_iter(
+                self.runs.iter().filter(|run| run.warnings.contains(warning)).map(|run| &*run.ftl),
+            );
+            let whose = if ftls.len() == self.runs.len() { String::new() } else { ftls.join(", ") + ": " };
+            let line = whose + &warning.message;
+            lines.extend((!lines.contains(&line)).then_some(line));
+        }
+        lines
     }
 
     /// By run, each usual figure with its ratio to the first run's.
@@ -76,6 +90,13 @@ impl Comparison<'_> {
             });
             rows.push([(*label).to_owned()].into_iter().chain(cells).collect());
         }
+        let counts = |label: &str, count: fn(&RunResult) -> u64| {
+            Vec::from_iter(
+                [label.to_owned()].into_iter().chain(self.runs.iter().map(|run| count(run).to_string())),
+            )
+        };
+        rows.push(counts("reads measured", |run| run.latency_us.read.count));
+        rows.push(counts("writes measured", |run| run.latency_us.write.count));
         Table { rows, names: 1 }
     }
 

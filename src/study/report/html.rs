@@ -12,7 +12,7 @@ use crate::drive::results::ByDirection;
 const HEAD: &str = r#"<!DOCTYPE html>
 <html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
-<link rel="icon" href="data:,"><title>Wordline comparison</title>
+<link rel="icon" href="data:,"><title>Wordline report</title>
 <style>
 body { font: 15px/1.45 sans-serif; max-width: 1160px; margin: 2em auto; padding: 0 1em; color: #111; background: #fff }
 h2 { margin: 1.6em 0 .3em; border-bottom: 1px solid #ccc }
@@ -20,11 +20,17 @@ table { border-collapse: collapse } th, td { padding: .15em .8em; text-align: ri
 th:first-child, .setting td { text-align: left; overflow-wrap: anywhere } .figures tr:nth-child(even) { background: #f3f3f3 }
 svg { max-width: 100%; height: auto } .bars { width: 100% } .bars th { width: 12em; font-weight: normal } .bars td:last-child { width: 7em }
 .bar { display: flex; height: 1.2em } .key { display: inline-block; width: .9em; height: .9em; margin: 0 .3em 0 1em }
+.warning { background: #fff3cd; border-left: 4px solid #b36b00; padding: .3em .8em; margin: .4em 0 }
 </style>
-<h1>Wordline comparison</h1>
+<h1>Wordline report</h1>
 "#;
-const PARTS: [(&str, &str); 4] =
-    [("queueing", "#999999"), ("waiting for GC", "#882255"), ("bus", "#ddcc77"), ("array", "#44aa99")];
+const PARTS: [(&str, &str); 5] = [
+    ("queueing", "#999999"),
+    ("waiting for GC", "#882255"),
+    ("bus", "#ddcc77"),
+    ("array", "#44aa99"),
+    ("controller", "#332288"),
+];
 
 fn escape(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
@@ -39,7 +45,15 @@ pub fn page(comparison: &Comparison) -> Result<String> {
     html.extend(comparison.setting().map(|(name, value)| format!("<tr><th>{name}<td>{}", escape(&value))));
     html += "</table><ul>";
     html.extend(comparison.notes().iter().map(|note| format!("<li>{}", escape(note))));
-    html += "</ul><h2>Figures, with ratios to the first FTL</h2><table class=figures>";
+    let ratios = if runs.len() > 1 { ", with ratios to the first FTL" } else { "" };
+    html += &format!("</ul><h2>Figures{ratios}</h2>");
+    html.extend(
+        comparison
+            .warnings()
+            .iter()
+            .map(|text| format!("<p class=warning><b>Warning:</b> {}</p>", escape(text))),
+    );
+    html += "<table class=figures>";
     for (index, row) in comparison.table().rows.iter().enumerate() {
         html += "\n<tr>";
         html.extend(row.iter().enumerate().map(|(column, cell)| {
@@ -129,7 +143,7 @@ fn split(runs: &[RunResult], direction: &str) -> Option<String> {
         let split = pick(&(run as &RunResult).latency_split_us, direction);
         (
             run,
-            [split.queueing, split.gc, split.bus, split.array]
+            [split.queueing, split.gc, split.bus, split.array, split.controller]
                 .into_iter()
                 .zip(PARTS.map(|(_, colour)| colour.to_owned()))
                 .collect(),

@@ -65,25 +65,38 @@ impl Summary<'_> {
         let (run, all) = (self.0, &self.0.requests);
         let kinds =
             [(all.reads, "reads"), (all.writes, "writes"), (all.trims, "trims"), (all.flushes, "flushes")];
-        let folded = [(all.completed, "completed"), (run.source.folded, "folded into the drive")];
+        let folded = [
+            (all.completed, "completed"),
+            (run.source.folded, "folded into the drive"),
+            (all.unwritten_reads, "reads of unwritten data"),
+        ];
         row(f, "Requests", format_args!("{}; {}", counts(&kinds, 2), counts(&folded, 1)))?;
         let (read, written) = (size(run.host.bytes_read), size(run.host.bytes_written));
         let duration = time(run.duration_s * 1e6);
-        row(f, "Host", format_args!("{read} read, {written} written in {duration}; {:.1} IOPS", run.iops))
+        let rate = (run.host.bytes_read + run.host.bytes_written) as f64 / 1e6 / run.duration_s;
+        let rates = if run.duration_s > 0.0 {
+            format!("; {:.1} IOPS, {rate:.1} MB/s", run.iops)
+        } else {
+            String::new()
+        };
+        row(f, "Host", format_args!("{read} read, {written} written in {duration}{rates}"))
     }
 
     fn latency(&self, f: &mut Formatter) -> fmt::Result {
-        let (run, heads) = (self.0, ["mean", "p50", "p99", "p99.9", "max"]);
+        let run = self.0;
         let cells =
             |micros: &[f64]| micros.iter().map(|&value| format!("{:>12}", time(value))).collect::<String>();
         let titles = |titles: &[&str]| titles.iter().map(|title| format!("{title:>12}")).collect::<String>();
-        let whole = |l: &Latency| cells(&[l.mean, l.p50, l.p99, l.p999, l.max]);
-        let parts = |s: &LatencySplit| cells(&[s.queueing, s.gc, s.bus, s.array]);
+        let whole = |l: &Latency| cells(&[l.mean, l.p50, l.p99, l.p999, l.max]) + &format!("{:>12}", l.count);
+        let parts = |s: &LatencySplit| cells(&[s.queueing, s.gc, s.bus, s.array, s.controller]);
         let or_dash = |count: u64, cells: String| if count > 0 { cells } else { titles(&["-"]) };
-        row(f, "Latency", titles(&heads))?;
+        row(f, "Latency", titles(&["mean", "p50", "p99", "p99.9", "max", "count"]))?;
         row(f, "  read", or_dash(run.requests.reads, whole(&run.latency_us.read)))?;
         row(f, "  write", or_dash(run.requests.writes, whole(&run.latency_us.write)))?;
-        row(f, "Mean split", titles(&["queueing", "GC wait", "bus", "array"]))?;
+        if run.flush_latency_us.count > 0 {
+            row(f, "  flush", whole(&run.flush_latency_us))?;
+        }
+        row(f, "Mean split", titles(&["queueing", "GC wait", "bus", "array", "controller"]))?;
         row(f, "  read", or_dash(run.requests.reads, parts(&run.latency_split_us.read)))?;
         row(f, "  write", or_dash(run.requests.writes, parts(&run.latency_split_us.write)))
     }
@@ -102,6 +115,7 @@ impl Summary<'_> {
         let features = [
             (flash.read_modify_writes, "read-modify-writes"),
             (run.buffer.read_hits, "buffer hits"),
+            (flash.forwarded_reads, "forwarded reads"),
             (flash.multi_plane_operations, "multi-plane"),
             (flash.full_sequence_programs, "full-sequence"),
             (flash.cache_operations, "cached"),
@@ -173,6 +187,7 @@ impl Display for Summary<'_> {
         self.latency(f)?;
         writeln!(f)?;
         self.flash(f)?;
-        self.findings(f)
+        self.findings(f)?;
+        self.0.warnings.iter().try_for_each(|warning| row(f, "WARNING", &warning.message))
     }
 }

@@ -1,4 +1,4 @@
-//! The bytes that stand for a segment's data, and their preloading into the arrays.
+//! The bytes that stand for a slice's data, and their preloading into the arrays.
 
 use rustc_hash::FxHashMap;
 
@@ -8,7 +8,7 @@ use crate::die::array::PageData;
 use crate::die::onfi::PageAddress;
 use crate::drive::check::{Access, Execution, Shadow, Step, Tag};
 use crate::drive::media::Block;
-use crate::profile::{DieProfile, SEGMENTS};
+use crate::profile::DieProfile;
 
 /// Eight bytes for the RTL's slice of the page buffer, and two for the latches beyond it.
 pub fn tag_bytes(tag: Tag) -> [u8; 10] {
@@ -16,9 +16,9 @@ pub fn tag_bytes(tag: Tag) -> [u8; 10] {
     [a, b, c, d, e, f, g, h, a ^ b ^ c ^ d, e ^ f ^ g ^ h]
 }
 
-/// A segment's first column, where its tag goes.
-pub fn column_of(die: &DieProfile, segment: usize) -> u16 {
-    (die.page_bytes as usize / SEGMENTS * segment) as u16
+/// A slice's first column, where its tag goes.
+pub fn column_of(die: &DieProfile, slices: usize, slice: usize) -> u16 {
+    (die.page_bytes as usize / slices * slice) as u16
 }
 
 pub fn address_of(access: &Access) -> PageAddress {
@@ -28,13 +28,14 @@ pub fn address_of(access: &Access) -> PageAddress {
 /// What preconditioning left. A page goes into the arrays when it first matters, so a large die starts at once.
 pub struct Cells {
     preconditioned: Shadow,
+    slices: usize,
     /// For each block touched, whether each page is still to be loaded; empty once none is.
     waiting: FxHashMap<Block, Vec<bool>>,
 }
 
 impl Cells {
-    pub fn new(preconditioned: Shadow) -> Self {
-        Self { preconditioned, waiting: FxHashMap::default() }
+    pub fn new(preconditioned: Shadow, slices: usize) -> Self {
+        Self { preconditioned, slices, waiting: FxHashMap::default() }
     }
 
     pub fn prepare(&mut self, execution: &Execution, lockstep: &mut Lockstep) {
@@ -59,9 +60,9 @@ impl Cells {
             for page in needed.filter(|&page| std::mem::take(&mut waiting[page as usize])) {
                 let held = self.preconditioned.page(block.page(page));
                 let mut data = PageData::default();
-                for (segment, tag) in held.tags.into_iter().enumerate() {
+                for (slice, tag) in held.tags.into_iter().enumerate().take(self.slices) {
                     let bytes = tag.into_iter().flat_map(tag_bytes);
-                    (column_of(lockstep.die(), segment).into()..)
+                    (column_of(lockstep.die(), self.slices, slice).into()..)
                         .zip(bytes)
                         .for_each(|(column, byte)| data.set(column, byte));
                 }

@@ -1,12 +1,14 @@
 //! `--audit`: replays what one die of each kind does at the pins of the RTL, in lockstep, and checks its status,
-//! data and busy times against what the SSD model charged.
+//! data, busy times and bus times against what the SSD model charged.
 
+mod bus;
 mod cells;
 mod replay;
 mod window;
 
 use std::path::PathBuf;
 
+use bus::BusCheck;
 use cells::Cells;
 use replay::Replay;
 use window::Recording;
@@ -16,6 +18,7 @@ use crate::base::error::{Error, Result};
 use crate::bench::{Cause, Failure};
 use crate::die::PartialBlock;
 use crate::drive::check::{Execution, Findings, Observations, Observer, Shadow, Step};
+use crate::drive::config::Controller;
 use crate::drive::media::{DieId, Geometry};
 use crate::drive::stats::figures::AuditResult;
 
@@ -25,17 +28,25 @@ struct Seat {
     /// The first of them to do anything, so that even a short run is audited.
     die: Option<DieId>,
     replay: Replay,
+    bus: BusCheck,
     cells: Cells,
     recording: Option<Recording>,
 }
 
-#[derive(Default)]
 pub struct Audit {
     /// A VCD to write, over a window or else over the die's first GC.
     pub waves: Option<(PathBuf, Option<Window>)>,
+    controller: Controller,
     seats: Vec<Seat>,
     result: AuditResult,
     findings: Findings,
+}
+
+impl Audit {
+    pub fn new(controller: &Controller) -> Self {
+        let (result, findings) = Default::default();
+        Self { waves: None, controller: controller.clone(), seats: Vec::new(), result, findings }
+    }
 }
 
 impl Seat {
@@ -70,8 +81,9 @@ impl Observer for Audit {
             self.seats.push(Seat {
                 candidates: kind.dies.clone(),
                 die: None,
-                replay: Replay::new(&kind.profile, &kind.timing)?,
-                cells: Cells::new(cells.clone()),
+                replay: Replay::new(kind)?,
+                bus: BusCheck::new(kind, &self.controller)?,
+                cells: Cells::new(cells.clone(), kind.slices()),
                 recording: recording.transpose()?,
             });
         }
@@ -94,6 +106,8 @@ impl Observer for Audit {
         }
         seat.cells.prepare(execution, seat.replay.host.lockstep());
         seat.replay.execute(execution).map_err(|failure| seat.stopped(failure))?;
+        let mismatch = seat.bus.check(execution).map_err(|failure| seat.stopped(failure))?;
+        seat.replay.mismatches.extend(mismatch);
         seat.report(&mut self.findings);
         Ok(())
     }

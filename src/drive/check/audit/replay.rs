@@ -3,11 +3,10 @@
 use super::cells::{address_of, column_of, tag_bytes};
 use crate::base::error::Result;
 use crate::base::units::{Cycles, Nanos};
-use crate::bench::timing::TimingTable;
 use crate::bench::{Checked, Host, Lockstep};
 use crate::die::onfi::{Opcode, PageAddress, Status};
 use crate::drive::check::{Access, Execution, Step};
-use crate::profile::DieProfile;
+use crate::drive::media::DieKind;
 
 /// How far `B0h` may take effect from where the SSD model put it: it lands on a clock edge, and no phase is
 /// suspended in its first or last cycle.
@@ -32,6 +31,7 @@ struct Write {
 pub struct Replay {
     pub host: Host,
     pub mismatches: Vec<String>,
+    slices: usize,
     command: Nanos,
     settling: Nanos,
     level_store: Nanos,
@@ -40,18 +40,20 @@ pub struct Replay {
     cached: Option<(Nanos, Access)>,
 }
 
-fn name_of(execution: &Execution) -> String {
+pub fn name_of(execution: &Execution) -> String {
     let place = execution.accesses.first().map(|access| format!(" of {}", address_of(access)));
     format!("at {}: {:?}{}", execution.start, execution.step, place.unwrap_or_default())
 }
 
 impl Replay {
-    pub fn new(die: &DieProfile, timing: &TimingTable) -> Result<Self> {
+    pub fn new(kind: &DieKind) -> Result<Self> {
+        let (die, timing) = (&kind.profile, &kind.timing);
         let mut host = Host::new(Lockstep::new(die)?)?;
         host.start()?;
         Ok(Self {
             host,
             mismatches: Vec::new(),
+            slices: kind.slices(),
             command: timing.bus.command_ns,
             settling: timing.busy.suspend_ns.unwrap_or_default(),
             level_store: timing.busy.level_store_ns.unwrap_or_default(),
@@ -165,9 +167,9 @@ impl Replay {
     }
 
     fn read_tags(&mut self, start: Nanos, access: &Access, selects_plane: bool) -> Checked {
-        for (segment, tag) in access.tags.into_iter().enumerate() {
+        for (slice, tag) in access.tags.into_iter().enumerate() {
             let Some(tag) = tag else { continue };
-            let column = column_of(self.host.die(), segment);
+            let column = column_of(self.host.die(), self.slices, slice);
             if selects_plane {
                 self.host.open(Opcode::READ_PLANE, address_of(access), column)?;
             } else {
@@ -186,13 +188,17 @@ impl Replay {
     }
 
     fn program(&mut self, execution: &Execution, copyback: bool, chained: bool, cache: bool) -> Checked {
-        let is_full_sequence = execution.levels > 1;
+        let (is_full_sequence, slices) = (execution.levels > 1, self.slices);
         let open = |host: &mut Host, access: &Access| {
             let mut address = address_of(access);
             if is_full_sequence {
                 address.page /= host.die().bits_per_cell;
             }
-            if copyback { host.open(Opcode::WRITE_COLUMN, address, 0) } else { load(host, address, access) }
+            if copyback {
+                host.open(Opcode::WRITE_COLUMN, address, 0)
+            } else {
+                load(host, address, access, slices)
+            }
         };
         let planes = execution.accesses.len() / execution.levels as usize;
         for (level, accesses) in (1..).zip(execution.accesses.chunks(planes)) {
@@ -266,17 +272,16 @@ impl Replay {
     }
 }
 
-/// `80h`, and each segment's tag. Padding is one erased byte, which still enables its segment.
-fn load(host: &mut Host, address: PageAddress, access: &Access) -> Checked {
-    let segments = (0..access.tags.len()).filter(|segment| access.segments >> segment & 1 == 1);
-    for (index, segment) in segments.enumerate() {
-        let column = column_of(host.die(), segment);
+/// `80h`, and each slice's tag. Padding is one erased byte, which still enables its segment.
+fn load(host: &mut Host, address: PageAddress, access: &Access, slices: usize) -> Checked {
+    for (index, slice) in (0..slices).filter(|slice| access.slices >> slice & 1 == 1).enumerate() {
+        let column = column_of(host.die(), slices, slice);
         if index == 0 {
             host.open(Opcode::PROGRAM, address, column)
         } else {
             host.change_write_column(column)
         }?;
-        match access.tags[segment] {
+        match access.tags[slice] {
             Some(tag) => host.write(&tag_bytes(tag)),
             None => host.write(&[0xFF]),
         }?;

@@ -8,7 +8,7 @@ use crate::base::units::{Cycles, Nanos};
 use crate::bench::{Lockstep, layout};
 use crate::drive::check::{Execution, Step};
 
-/// Without a window, a GC that never lets the host in is cut after this many steps.
+/// Without a window, a GC that never rests is cut after this many steps.
 const MOST_STEPS: u32 = 4000;
 
 /// `FROM..TO` in the run's time.
@@ -63,7 +63,8 @@ impl Recording {
             self.state = State::Recording { from: now, steps: 0, has_erased: false };
         }
         if let State::Recording { from, steps, has_erased } = &mut self.state {
-            let in_first_gc = *steps < MOST_STEPS && (execution.background || is_pause || !*has_erased);
+            let goes_on = execution.background || execution.has_background_left;
+            let in_first_gc = *steps < MOST_STEPS && (goes_on || is_pause || !*has_erased);
             *steps += 1;
             *has_erased |= matches!(execution.step, Step::Erase(_));
             if !within.unwrap_or(in_first_gc) {

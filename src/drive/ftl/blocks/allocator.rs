@@ -10,14 +10,18 @@ const CHOICES: usize = 8;
 pub(super) struct Allocator {
     allocation: Allocation,
     next: u32,
+    /// Pages that one program can take, and by plane set how many of the next such stripe it was given.
+    stripe: u32,
+    given: Vec<u32>,
+    last: PlaneSet,
 }
 
 impl Allocator {
-    pub fn new(allocation: Allocation) -> Self {
-        Self { allocation, next: 0 }
+    pub fn new(allocation: Allocation, blocks: &Blocks, stripe: u32) -> Self {
+        Self { allocation, next: 0, stripe, given: vec![0; blocks.plane_sets().len()], last: PlaneSet(0) }
     }
 
-    /// Planes with no room give way to the next.
+    /// Planes with no room give way to the next. While no die is idle, one gets a whole stripe before the next gets any.
     #[inline(always)]
     pub fn choose(&mut self, address: u32, blocks: &Blocks, flash: &Flash) -> Option<PlaneSet> {
         let (count, dynamic) = (blocks.plane_sets().len() as u32, self.allocation == Allocation::Dynamic);
@@ -34,7 +38,12 @@ impl Allocator {
                 break;
             }
         }
-        let (_, planes) = best?;
+        let (backlog, mut planes) = best?;
+        if backlog > 0 && dynamic && self.given[self.last.index()] > 0 && blocks.has_room(self.last) {
+            planes = self.last;
+        }
+        let given = &mut self.given[planes.index()];
+        (*given, self.last) = (if *given + 1 == self.stripe { 0 } else { *given + 1 }, planes);
         self.next = if planes.0 + 1 == count { 0 } else { planes.0 + 1 };
         Some(planes)
     }

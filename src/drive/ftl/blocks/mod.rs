@@ -8,13 +8,15 @@ mod levelling;
 mod map;
 mod shape;
 mod store;
+pub(crate) mod stream;
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, VecDeque};
 use std::ops::Range;
 
 pub(crate) use self::shape::{Shape, Streams};
 pub(crate) use self::store::{Move, Store};
+pub(crate) use self::stream::HostAndGc;
 use crate::die::PartialBlock;
 use crate::drive::config::{DriveConfig, Victim};
 use crate::drive::flash::{Flash, OpId};
@@ -46,6 +48,8 @@ struct Planes {
     die: DieId,
     /// The next to open is the one with the least key.
     free: BinaryHeap<Reverse<(u64, BlockSet)>>,
+    /// Free too, but opened only if no other is, as a program there would wait for the erase. Oldest first.
+    erasing: VecDeque<(OpId, u64, BlockSet)>,
     /// Valid items that it can still take.
     room: i64,
 }
@@ -87,7 +91,7 @@ impl Blocks {
                 good.enumerate().for_each(|(set, block)| members[start + set * width + plane] = block);
             }
             let free = (number * depth..(number + 1) * depth).map(|set| Reverse((key, BlockSet(set))));
-            planes.push(Planes { die: sites[0].die, free: free.collect(), room });
+            planes.push(Planes { die: sites[0].die, free: free.collect(), erasing: VecDeque::new(), room });
         }
         let sets = members.len() / width;
         Self {
@@ -165,7 +169,7 @@ impl Blocks {
     /// Free blocks in each of the planes.
     #[inline]
     pub fn free(&self, planes: PlaneSet) -> usize {
-        self.planes[planes.index()].free.len()
+        self.planes[planes.index()].free.len() + self.planes[planes.index()].erasing.len()
     }
 
     #[inline]
@@ -203,7 +207,18 @@ impl Blocks {
     /// Takes a free block set.
     pub fn open(&mut self, planes: PlaneSet) -> Outcome<BlockSet> {
         self.clock += 1;
-        self.planes[planes.index()].free.pop().map(|free| free.0.1).ok_or(self.stop())
+        let Planes { free, erasing, .. } = &mut self.planes[planes.index()];
+        free.pop().map(|free| free.0.1).or_else(|| Some(erasing.pop_front()?.2)).ok_or(self.stop())
+    }
+
+    /// Takes note of the erases that have ended.
+    #[inline]
+    pub fn settle(&mut self, planes: PlaneSet, flash: &Flash) {
+        let Planes { free, erasing, .. } = &mut self.planes[planes.index()];
+        while let Some(&(_, key, set)) = erasing.front().filter(|first| flash.is_done(first.0)) {
+            erasing.pop_front();
+            free.push(Reverse((key, set)));
+        }
     }
 
     /// Pages of a block set that are programmed, valid or not.
@@ -278,12 +293,16 @@ impl Blocks {
 
     /// Erases an empty block set, and returns it to its planes.
     pub fn erase(&mut self, set: BlockSet, after: &[OpId], flash: &mut Flash) {
-        self.members(set).iter().for_each(|&block| _ = flash.erase(block, PartialBlock::WHOLE, after));
+        let erase = self
+            .members(set)
+            .iter()
+            .fold(OpId::DONE, |_, &block| flash.erase(block, PartialBlock::WHOLE, after));
         (self.counts[set.index()], self.written[set.index()]) = (NOT_FULL, 0);
         self.clock += 1;
         let (planes, erases) = (self.planes_of(set), flash.wear().erases(self.members(set)[0]));
         let key = if self.least_worn_first { erases.into() } else { u64::MAX - self.clock };
-        self.planes[planes.index()].free.push(Reverse((key, set)));
+        self.planes[planes.index()].erasing.push_back((erase, key, set));
+        self.settle(planes, flash);
     }
 
     fn is_worn(&self, set: BlockSet, flash: &Flash) -> bool {
@@ -296,23 +315,5 @@ impl Blocks {
         self.counts[set.index()] = NOT_FULL;
         self.planes[planes.index()].room -= i64::from(self.shape.slots());
         self.retired = true;
-    }
-}
-
-/// One open block set in each plane set.
-pub(crate) struct Stream(Vec<Option<BlockSet>>);
-
-impl Stream {
-    pub fn new(flash: &Flash) -> Self {
-        Self(vec![None; flash.geometry().planes.len()])
-    }
-
-    #[inline(always)]
-    pub fn append(&mut self, planes: PlaneSet, blocks: &mut Blocks) -> Outcome<Slot> {
-        let open = &mut self.0[planes.index()];
-        let set = open.map_or_else(|| blocks.open(planes), Ok)?;
-        let slot = blocks.append(set);
-        *open = (!blocks.is_full(set)).then_some(set);
-        Ok(slot)
     }
 }

@@ -15,7 +15,7 @@ pub(crate) struct Shape {
 }
 
 /// The open blocks of a placement, in each plane.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Streams {
     pub open: u32,
     /// Those of them that GC may write to.
@@ -24,6 +24,8 @@ pub(crate) struct Streams {
 
 impl Streams {
     pub const ONE: Self = Self::shared(1);
+    /// One for the host, and one for GC.
+    pub const TWO: Self = Self { open: 2, for_gc: 1 };
 
     /// The host and GC may each write to any of them.
     pub const fn shared(open: u32) -> Self {
@@ -56,6 +58,20 @@ impl Shape {
     /// GC runs while a plane has fewer free blocks than this.
     pub(super) fn reserve(self, profile: &DriveConfig, streams: Streams) -> u32 {
         profile.gc_threshold_blocks(die(profile, self.kind)).max(streams.least_reserve())
+    }
+
+    /// Idle GC runs while it has fewer than this.
+    pub(super) fn idle_reserve(self, profile: &DriveConfig) -> u32 {
+        profile.idle_threshold_blocks(die(profile, self.kind))
+    }
+
+    /// Two streams if the profile asks for them and they leave room for `pages`, or else one.
+    pub fn streams_for(self, profile: &DriveConfig, pages: u64) -> Streams {
+        if profile.gc.separate && self.most_pages(profile, Streams::TWO) >= pages {
+            Streams::TWO
+        } else {
+            Streams::ONE
+        }
     }
 
     /// The most valid slots that a plane set can hold.

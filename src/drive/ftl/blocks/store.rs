@@ -23,6 +23,7 @@ pub(crate) struct Store {
     map: Map,
     allocator: Allocator,
     victim: Victim,
+    idle_reserve: usize,
     /// One for each plane set, or none without static wear levelling.
     erase_tables: Vec<EraseTable>,
     /// Items that it holds.
@@ -30,12 +31,21 @@ pub(crate) struct Store {
 }
 
 impl Store {
-    pub fn new(profile: &DriveConfig, flash: &Flash, shape: Shape, streams: Streams, items: u32) -> Self {
+    /// One program takes `stripe` of the shape's pages.
+    pub fn new(
+        profile: &DriveConfig,
+        flash: &Flash,
+        shape: Shape,
+        streams: Streams,
+        stripe: u32,
+        items: u32,
+    ) -> Self {
         let blocks = Blocks::new(profile, flash, shape, streams);
         Self {
             map: Map::new(&blocks, items),
-            allocator: Allocator::new(profile.controller.allocation),
+            allocator: Allocator::new(profile.controller.allocation, &blocks, stripe),
             victim: profile.gc.victim,
+            idle_reserve: shape.idle_reserve(profile) as usize,
             erase_tables: EraseTable::for_planes(profile, &blocks),
             blocks,
             valid: 0,
@@ -84,7 +94,9 @@ impl Store {
     /// The planes for the host's next write. Static allocation goes by `address`.
     #[inline(always)]
     pub fn choose(&mut self, address: u32, flash: &Flash) -> Outcome<PlaneSet> {
-        self.allocator.choose(address, &self.blocks, flash).ok_or_else(|| self.blocks.stop())
+        let planes = self.allocator.choose(address, &self.blocks, flash).ok_or_else(|| self.blocks.stop())?;
+        self.blocks.settle(planes, flash);
+        Ok(planes)
     }
 
     /// Fills a block set of every plane set at a time with the items below `end`, a page to each in turn. `preload`
@@ -122,7 +134,20 @@ impl Store {
         } else {
             (self.erase_tables.get_mut(planes.index())?.cold_block(blocks, flash)?, Cause::Levelling)
         };
-        Some((set, cause, self.map.residents(set, planes)))
+        Some((set, cause, self.residents(set)))
+    }
+
+    /// The block set that GC would take in idle time. One that is nearly all valid is left until it is needed.
+    pub fn idle_victim(&self, planes: PlaneSet) -> Option<BlockSet> {
+        let (blocks, shape) = (&self.blocks, self.blocks.shape());
+        let is_wanted = (1..self.idle_reserve).contains(&blocks.free(planes));
+        let victim = is_wanted.then(|| blocks.victim(planes, self.victim)).flatten();
+        victim.filter(|&set| blocks.valid(set) <= shape.usable().min(shape.slots() / 8 * 7))
+    }
+
+    /// The valid items of a full block set, in its order.
+    pub fn residents(&self, set: BlockSet) -> Vec<Move> {
+        self.map.residents(set, self.blocks.planes_of(set))
     }
 
     /// Erases an empty block set, or retires it if it is worn. Says whether it erased.

@@ -34,6 +34,7 @@ const CENTAUR: Scheme = Scheme {
     ],
     most_pages: tiers::most_pages,
     bytes_per_page: 16,
+    ignores: &["gc.idle_threshold", "mapping.unit_bytes"],
     notes: |_| Vec::new(),
     build: |profile, flash| Box::new(Centaur::new(profile, flash)),
 };
@@ -141,7 +142,7 @@ impl Centaur {
         planes: PlaneSet,
         flash: &mut Flash,
     ) -> Outcome<OpId> {
-        let (slot, mut program) = (self.stacked.tier.append(unit, planes)?, OpId::DONE);
+        let (slot, mut program) = (self.stacked.tier.append(unit, fresh == 0, planes)?, OpId::DONE);
         for index in 0..self.unit_grains() / 4 {
             let [held, fresh] = [held, fresh].map(|grains| (grains >> (4 * index)) as GrainMask);
             let data = Data::run(Grain(unit * self.unit_grains() + 4 * index), 4).only(held).fresh(fresh);
@@ -197,7 +198,7 @@ impl Centaur {
             flat.store.remove(item);
             let planes = flat.store.choose(item, flash)?;
             let data = Data::run(Grain(item * size), size).fresh((dirty.touched >> first) as GrainMask);
-            let slot = flat.append(item, planes)?;
+            let slot = flat.append(item, false, planes)?;
             flash.program(flat.store.blocks.page_of(slot), data, &self.reads);
             self.reads.clear();
             self.collect_flat(planes, flash)?;
@@ -221,7 +222,7 @@ impl Centaur {
                     let item = planned.item;
                     if !migrates {
                         flat.store.remove(item);
-                        let [from, to] = [planned.from, flat.append(item, planes)?]
+                        let [from, to] = [planned.from, flat.append(item, true, planes)?]
                             .map(|slot| flat.store.blocks.page_of(slot));
                         flash.copy(from, to, Data::run(Grain(item * size), size), &[]);
                     } else if flat.store.locate(item).is_some() {
@@ -258,9 +259,14 @@ impl Ftl for Centaur {
         Unit { grains: self.unit_grains(), item_grains: 1 }
     }
 
-    fn read(&mut self, unit: u32, grains: Grains, flash: &mut Flash) {
-        self.fetch(unit, grains, flash);
+    fn read(&mut self, unit: u32, grains: Grains, flash: &mut Flash) -> Grains {
+        let [_, from_stacked] = self.fetch(unit, grains, flash);
         self.reads.clear();
+        if from_stacked { 0 } else { grains & !self.in_flat(unit, grains) }
+    }
+
+    fn lacks_room_to_separate(&self) -> bool {
+        self.stacked.is_cramped
     }
 
     fn write(&mut self, unit: u32, dirty: Dirty, flash: &mut Flash) -> Outcome {

@@ -72,9 +72,9 @@ fn the_threshold_moves_toward_the_kind_that_has_worn_less() {
 
 #[test]
 fn the_buffer_is_flushed_after_thirty_seconds() {
-    let read_at = |seconds: u64| {
-        let requests = vec![write(0, 8), request(RequestKind::Read, seconds * 1_000_000_000, 0, 8192)];
-        run(&drive("centaur", SMALL), &CENTAUR, requests).flash.reads
+    let write_again_at = |seconds: u64| {
+        let requests = vec![write(0, 8), request(RequestKind::Write, seconds * 1_000_000_000, 0, 8192)];
+        run(&drive("centaur", SMALL), &CENTAUR, requests).flash.programs
     };
-    assert_eq!([read_at(29), read_at(31)], [0, 1]);
+    assert_eq!([write_again_at(29), write_again_at(31)], [1, 2]);
 }

@@ -3,7 +3,7 @@
 use crate::drive::config::DriveConfig;
 use crate::drive::flash::Flash;
 use crate::drive::ftl::Outcome;
-use crate::drive::ftl::blocks::{PlaneSet, Shape, Slot, Store, Stream, Streams};
+use crate::drive::ftl::blocks::{HostAndGc, PlaneSet, Shape, Slot, Store, Streams};
 use crate::drive::media::PhysicalPage;
 
 /// The planes and levels that one 3D program writes. A planar die alone is written by the page.
@@ -29,7 +29,7 @@ pub fn most_pages(profile: &DriveConfig) -> u64 {
 
 pub struct Tier {
     pub store: Store,
-    open: Stream,
+    open: HostAndGc,
     pub item_grains: u32,
     slots: u64,
     /// Erases that all its block sets survive together.
@@ -39,12 +39,19 @@ pub struct Tier {
 }
 
 impl Tier {
-    fn new(profile: &DriveConfig, flash: &Flash, shape: Shape, item_grains: u32, items: u32) -> Self {
-        let store = Store::new(profile, flash, shape, Streams::ONE, items);
+    fn new(
+        profile: &DriveConfig,
+        flash: &Flash,
+        shape: Shape,
+        streams: Streams,
+        item_grains: u32,
+        items: u32,
+    ) -> Self {
+        let store = Store::new(profile, flash, shape, streams, 1, items);
         let sets = store.blocks.sets() as u64;
         Self {
             store,
-            open: Stream::new(flash),
+            open: HostAndGc::new(flash, streams),
             item_grains,
             slots: sets * u64::from(shape.slots()),
             endurance: sets as f64 * f64::from(flash.geometry().kinds[shape.kind].profile.endurance),
@@ -55,14 +62,17 @@ impl Tier {
 
     /// Takes the planes' next slot for an item that has none.
     #[inline]
-    pub fn append(&mut self, item: u32, planes: PlaneSet) -> Outcome<Slot> {
-        self.open.append(planes, &mut self.store.blocks).inspect(|&slot| self.store.insert(item, slot))
+    pub fn append(&mut self, item: u32, by_gc: bool, planes: PlaneSet) -> Outcome<Slot> {
+        self.open.append(by_gc, planes, &mut self.store.blocks).inspect(|&slot| self.store.insert(item, slot))
     }
 
     pub fn flat(profile: &DriveConfig, flash: &Flash, grains: u32) -> Option<Self> {
         let kind = flash.geometry().kinds.get(1)?;
         let shape = Shape::plain(profile, 1);
-        Some(Self::new(profile, flash, shape, kind.grains_per_page, grains / kind.grains_per_page))
+        // It takes writes only while it has room, so it can always spare a block, unless it has hardly any.
+        let separates = profile.gc.separate && shape.cap(profile, Streams::TWO) > 0;
+        let streams = if separates { Streams::TWO } else { Streams::ONE };
+        Some(Self::new(profile, flash, shape, streams, kind.grains_per_page, grains / kind.grains_per_page))
     }
 
     /// Equation 1.
@@ -81,14 +91,20 @@ pub struct Stacked {
     pub tier: Tier,
     pub planes: u32,
     pub levels: u32,
+    /// It has too little spare to keep the units that GC moves apart.
+    pub is_cramped: bool,
 }
 
 impl Stacked {
     pub fn new(profile: &DriveConfig, flash: &Flash) -> Self {
         let (planes, levels) = unit(profile);
         let units = flash.geometry().logical_pages.div_ceil(planes * levels);
+        let (shape, streams) =
+            (stacked_shape(profile), stacked_shape(profile).streams_for(profile, units.into()));
+        let is_cramped = profile.gc.separate && streams == Streams::ONE;
         Self {
-            tier: Tier::new(profile, flash, stacked_shape(profile), 4 * planes * levels, units),
+            is_cramped,
+            tier: Tier::new(profile, flash, shape, streams, 4 * planes * levels, units),
             planes,
             levels,
         }

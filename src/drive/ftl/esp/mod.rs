@@ -9,12 +9,12 @@ mod subpages;
 
 use self::subpages::{Sheet, Subpages};
 use super::ones;
-use super::page::{PageMapped, most_pages};
+use super::page::{PageMapped, most_pages, plain_placement};
 use super::registry::register;
 use crate::base::units::Nanos;
 use crate::drive::config::DriveConfig;
 use crate::drive::flash::{Flash, OpId};
-use crate::drive::ftl::blocks::{PlaneSet, Stream, Streams};
+use crate::drive::ftl::blocks::{HostAndGc, PlaneSet, Streams};
 use crate::drive::ftl::{Dirty, Ftl, Grains, Need, Outcome, PageWrite, Reports, Scheme, Stop, Unit};
 use crate::drive::media::{DieId, Grain, GrainMask, LogicalPage};
 use crate::drive::stats::{Cause, Extras};
@@ -38,11 +38,8 @@ const SUBFTL: Scheme = Scheme {
             drive: "esp",
         },
     ],
-    most_pages: |profile| {
-        let region =
-            u64::from(profile.planes()) * u64::from(region_blocks(profile) * profile.die.pages_per_block());
-        most_pages(profile, Streams::ONE).saturating_sub(region)
-    },
+    most_pages: |profile| most_pages(profile, Streams::ONE).saturating_sub(region_pages(profile)),
+    ignores: &["mapping.unit_bytes"],
     bytes_per_page: 24,
     notes: |profile| {
         let note =
@@ -62,7 +59,11 @@ fn region_blocks(profile: &DriveConfig) -> u32 {
     ((profile.keys::<keys::SubFtl>().region * f64::from(profile.die.blocks)).round() as u32).max(1)
 }
 
-/// One plane's share of the region.
+fn region_pages(profile: &DriveConfig) -> u64 {
+    u64::from(profile.planes()) * u64::from(region_blocks(profile) * profile.die.pages_per_block())
+}
+
+/// One die's share of the region.
 struct Share {
     planes: PlaneSet,
     die: DieId,
@@ -84,7 +85,7 @@ struct Counts {
 
 struct SubFtl {
     /// The full-page region, which holds the subpage region as its relocation policy.
-    full: PageMapped<Stream, Subpages>,
+    full: PageMapped<HostAndGc, Subpages>,
     shares: Vec<Share>,
     next_share: usize,
     pages: u32,
@@ -97,7 +98,8 @@ impl SubFtl {
     fn new(profile: &DriveConfig, flash: &Flash) -> Self {
         let (keys, pages) = (profile.keys::<keys::SubFtl>(), super::page::shape(profile).pages);
         let region = Subpages::new(flash.geometry().logical_pages);
-        let mut full = PageMapped::new(profile, flash, Stream::new(flash), region);
+        let mut full =
+            PageMapped::new(profile, flash, plain_placement(profile, flash, region_pages(profile)), region);
         let blocks = region_blocks(profile);
         let shares = full.store.blocks.plane_sets().map(|planes| {
             let (sheets, die) = (&mut full.relocation.sheets, full.store.blocks.die(planes));
@@ -153,7 +155,7 @@ impl SubFtl {
         let rest = match old {
             _ if !partial => None,
             Some(entry) => Some(self.region().read(grain, entry, flash)),
-            None => self.full.fetch(LogicalPage(grain.0 / GRAINS), 1 << (grain.0 % GRAINS), flash),
+            None => self.full.fetch(LogicalPage(grain.0 / GRAINS), 1 << (grain.0 % GRAINS), flash).0,
         };
         rest.inspect(|_| flash.count_read_modify_write());
         self.region().program(sheet, grain, [true, old.is_some()], rest.unwrap_or(OpId::DONE), flash);
@@ -239,7 +241,7 @@ impl Ftl for SubFtl {
         Unit { grains: GRAINS, item_grains: 1 }
     }
 
-    fn read(&mut self, page: u32, mut grains: Grains, flash: &mut Flash) {
+    fn read(&mut self, page: u32, mut grains: Grains, flash: &mut Flash) -> Grains {
         for position in ones(grains & Grains::from(self.region().held(LogicalPage(page)))) {
             let grain = Grain(page * GRAINS + position);
             if let Some(&entry) = self.region().entries.get(&grain) {
@@ -247,9 +249,7 @@ impl Ftl for SubFtl {
                 grains ^= 1 << position;
             }
         }
-        if grains != 0 {
-            self.full.read(page, grains, flash);
-        }
+        self.full.read(page, grains, flash)
     }
 
     fn write(&mut self, page: u32, dirty: Dirty, flash: &mut Flash) -> Outcome {
@@ -278,6 +278,14 @@ impl Ftl for SubFtl {
             self.counts.evicted_for_age += 1;
         }
         Ok(())
+    }
+
+    fn idle(&mut self, flash: &mut Flash) -> Outcome<bool> {
+        self.full.idle(flash)
+    }
+
+    fn lacks_room_to_separate(&self) -> bool {
+        self.full.lacks_room_to_separate()
     }
 
     fn warm(&self, page: u32) -> u32 {

@@ -45,7 +45,9 @@ fn figure_7_moves_0_along_and_puts_7_8_9_beside_it() {
 #[test]
 fn a_write_is_placed_by_its_length_after_the_buffer_has_joined_it() {
     let programs = |keys: &str, requests| {
-        let flash = run(&drive("esp", &format!("drive.fill=0 {keys}")), &SUBFTL, requests).flash;
+        let flash =
+            run(&drive("esp", &format!("drive.fill=0 buffer.drain_idle=false {keys}")), &SUBFTL, requests)
+                .flash;
         (flash.programs, flash.subpage_programs)
     };
     assert_eq!(programs("", vec![request(RequestKind::Write, 0, 0, 20 << 10)]), (1, 1));

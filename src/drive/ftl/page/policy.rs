@@ -1,7 +1,7 @@
 //! The two policies of the page-mapped core, and their plain forms.
 
 use crate::drive::flash::Flash;
-use crate::drive::ftl::blocks::{Blocks, Move, PlaneSet, Slot, Stream, Streams};
+use crate::drive::ftl::blocks::{Blocks, HostAndGc, Move, PlaneSet, Slot, Streams};
 use crate::drive::ftl::{Outcome, Reports};
 use crate::drive::media::{Data, GrainMask, LogicalPage, PhysicalPage};
 
@@ -44,19 +44,24 @@ pub(crate) trait Relocation: Reports {
     fn on_read(&mut self, _page: LogicalPage, _mask: GrainMask, _at: PhysicalPage, _flash: &Flash) {}
 }
 
-/// One open block in each plane, for the host and GC alike.
-impl Placement for Stream {
+impl Placement for HostAndGc {
     fn streams(&self) -> Streams {
-        Streams::ONE
+        self.streams()
     }
 
     #[inline]
-    fn place(&mut self, _: LogicalPage, _: Origin, planes: PlaneSet, blocks: &mut Blocks) -> Outcome<Slot> {
-        self.append(planes, blocks)
+    fn place(
+        &mut self,
+        _: LogicalPage,
+        origin: Origin,
+        planes: PlaneSet,
+        blocks: &mut Blocks,
+    ) -> Outcome<Slot> {
+        self.append(origin == Origin::Moved, planes, blocks)
     }
 }
 
-impl Reports for Stream {}
+impl Reports for HostAndGc {}
 
 /// Every page stays in its planes.
 pub(crate) struct InPlane;
@@ -69,7 +74,8 @@ impl Reports for InPlane {}
 mod tests {
     use super::*;
     use crate::drive::ftl::Scheme;
-    use crate::drive::ftl::page::{PAGE, PageMapped, most_pages};
+    use crate::drive::ftl::blocks::stream::Stream;
+    use crate::drive::ftl::page::{PAGE, PageMapped, most_pages, plain_placement};
     use crate::drive::testing::check_properties;
 
     struct ByAddress([Stream; 3]);
@@ -121,10 +127,12 @@ mod tests {
             ..PAGE
         };
         const SCATTERED: Scheme = Scheme {
-            build: |profile, flash| PageMapped::boxed(profile, flash, Stream::new(flash), Scatter),
+            build: |profile, flash| {
+                PageMapped::boxed(profile, flash, plain_placement(profile, flash, 0), Scatter)
+            },
             ..PAGE
         };
         check_properties(&COMBINED, "");
-        check_properties(&SCATTERED, "");
+        check_properties(&SCATTERED, "mapping.unit_bytes=512");
     }
 }

@@ -10,11 +10,11 @@ use std::cmp::Reverse;
 use self::arrange::Problem;
 use self::rates::Rates;
 use self::sketch::Sketch;
-use super::page::{PAGE, PageMapped, Relocation};
+use super::page::{PAGE, PageMapped, Relocation, plain_placement};
 use super::registry::register;
 use crate::drive::config::DriveConfig;
 use crate::drive::flash::Flash;
-use crate::drive::ftl::blocks::{Blocks, Move, PlaneSet, Stream};
+use crate::drive::ftl::blocks::{Blocks, Move, PlaneSet};
 use crate::drive::ftl::{Reports, Scheme};
 use crate::drive::media::{GrainMask, LogicalPage, PhysicalPage};
 use crate::drive::stats::Extras;
@@ -24,7 +24,12 @@ const PARAGC: Scheme = Scheme {
     summary: "`page`, with GC spread over the channels by their load",
     notes,
     build: |profile, flash| {
-        PageMapped::boxed(profile, flash, Stream::new(flash), ParaGc::searching(profile, flash))
+        PageMapped::boxed(
+            profile,
+            flash,
+            plain_placement(profile, flash, 0),
+            ParaGc::searching(profile, flash),
+        )
     },
     ..PAGE
 };
@@ -33,7 +38,12 @@ const PARAGC_EXACT: Scheme = Scheme {
     name: "paragc-exact",
     summary: "`paragc`, with the optimal spread in place of its search",
     build: |profile, flash| {
-        PageMapped::boxed(profile, flash, Stream::new(flash), ParaGc::new(profile, flash, Method::Optimum))
+        PageMapped::boxed(
+            profile,
+            flash,
+            plain_placement(profile, flash, 0),
+            ParaGc::new(profile, flash, Method::Optimum),
+        )
     },
     ..PARAGC
 };
@@ -43,7 +53,7 @@ const GC_Z: Scheme = Scheme {
     summary: "`page`, with GC spread over the channels by Zipf's law",
     build: |profile, flash| {
         let relocation = ParaGc::new(profile, flash, Method::Zipf(profile.keys::<keys::ParaGc>().zipf));
-        PageMapped::boxed(profile, flash, Stream::new(flash), relocation)
+        PageMapped::boxed(profile, flash, plain_placement(profile, flash, 0), relocation)
     },
     ..PARAGC
 };
@@ -163,7 +173,7 @@ mod tests {
     fn moves_overlap_across_channels() {
         let profile = drive(
             "tiny",
-            "drive.channels=4 drive.chips=1 die.planes=1 die.blocks=32 drive.spare=0.2 drive.fill=1 \
+            "drive.channels=4 drive.chips=1 die.planes=1 die.blocks=32 drive.spare=0.25 drive.fill=1 \
              die.phases.program_pulse_ns=900000 controller.fsp=false controller.cache=false",
         );
         let page_count = profile.capacity_bytes() / 2048;

@@ -13,12 +13,21 @@ use self::planner::{Costs, Planner};
 use self::pool::Pool;
 use self::superblock::Superblocks;
 use super::registry::register;
-use crate::drive::config::{DriveConfig, Victim};
+use crate::drive::config::DriveConfig;
 use crate::drive::flash::Flash;
 use crate::drive::ftl::{Need, Scheme};
 
 /// Random writes for each block that bring these FTLs to their steady state. Nearly each one costs a merge.
 const SETTLING_WRITES_PER_BLOCK: u64 = 8;
+
+const IGNORED: &[&str] = &[
+    "gc.victim",
+    "wear.static_threshold",
+    "gc.separate",
+    "gc.idle_threshold",
+    "controller.allocation",
+    "mapping.unit_bytes",
+];
 
 const ANY_ORDER: Need = Need {
     what: "a die that programs pages in any order (die.features.any_page_order)",
@@ -37,7 +46,8 @@ const NFTL: Scheme = Scheme {
     needs: &[Need::ONE_KIND, ANY_ORDER],
     most_pages: |profile| Pool::most_pages(profile, 1),
     bytes_per_page: 4,
-    notes,
+    ignores: IGNORED,
+    notes: |_| Vec::new(),
     build: |profile, flash| Box::new(Nftl::new(profile, flash, None)),
 };
 
@@ -55,7 +65,8 @@ const SUPERBLOCK: Scheme = Scheme {
     needs: &[Need::ONE_KIND],
     most_pages: |profile| Pool::most_pages(profile, profile.keys::<keys::Superblock>().logical),
     bytes_per_page: 14,
-    notes,
+    ignores: IGNORED,
+    notes: |_| Vec::new(),
     build: |profile, flash| Box::new(Superblocks::new(profile, flash, None)),
 };
 
@@ -75,17 +86,6 @@ fn costs(profile: &DriveConfig, flash: &Flash) -> Costs {
 
 fn planner(profile: &DriveConfig, flash: &Flash) -> Planner {
     Planner::new(profile, costs(profile, flash))
-}
-
-fn notes(profile: &DriveConfig) -> Vec<String> {
-    let keys = [
-        ("gc.victim", profile.gc.victim != Victim::Greedy),
-        ("wear.static_threshold", profile.wear.static_threshold > 0),
-    ];
-    keys.iter()
-        .filter(|(_, is_set)| *is_set)
-        .map(|(key, _)| format!("This FTL does not use {key}."))
-        .collect()
 }
 
 #[cfg(test)]

@@ -111,6 +111,7 @@ impl Nftl {
     /// Sees to it that the page has an erased place in the data block, or room in the update block.
     fn make_room(&mut self, number: usize, offset: u32, flash: &mut Flash) -> Outcome {
         let plane = self.plane(number);
+        self.pool.settle(plane, flash);
         loop {
             match &self.pairs[number] {
                 Some(pair) if pair.home(offset) == Home::Erased => return Ok(()),
@@ -239,9 +240,9 @@ impl Nftl {
 }
 
 impl Ftl for Nftl {
-    fn read(&mut self, page: u32, grains: Grains, flash: &mut Flash) {
+    fn read(&mut self, page: u32, grains: Grains, flash: &mut Flash) -> Grains {
         let (page, mask) = (LogicalPage(page), grains as GrainMask);
-        self.fetch(page, mask, flash);
+        self.fetch(page, mask, flash).map_or(grains, |_| 0)
     }
 
     fn write(&mut self, page: u32, dirty: Dirty, flash: &mut Flash) -> Outcome {

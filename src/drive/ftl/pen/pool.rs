@@ -38,6 +38,11 @@ impl Pool {
         self.blocks.free(PlaneSet(plane as u32))
     }
 
+    /// Takes note of the erases that have ended.
+    pub fn settle(&mut self, plane: usize, flash: &Flash) {
+        self.blocks.settle(PlaneSet(plane as u32), flash);
+    }
+
     pub fn take(&mut self, plane: usize) -> Outcome<Block> {
         self.blocks.open(PlaneSet(plane as u32)).map(|set| self.blocks.members(set)[0])
     }

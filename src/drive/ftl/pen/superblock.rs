@@ -168,6 +168,7 @@ impl Superblocks {
     /// A member with an erased page.
     fn make_room(&mut self, number: usize, flash: &mut Flash) -> Outcome<usize> {
         let (plane, pages) = (number % self.grown.len(), self.gc.pages);
+        self.gc.pool.settle(plane, flash);
         loop {
             let members = &self.all[number].members;
             if let Some(member) = members.iter().position(|member| member.erased > 0) {
@@ -190,13 +191,13 @@ impl Superblocks {
 }
 
 impl Ftl for Superblocks {
-    fn read(&mut self, page: u32, grains: Grains, flash: &mut Flash) {
-        let (page, mask) = (LogicalPage(page), grains as GrainMask);
-        if let Some(at) =
-            self.all[(page.0 / self.size()) as usize].locate(page.0 % self.size(), self.gc.pages)
-        {
-            flash.read(at, Data::page(page).only(mask), &[]);
-        }
+    fn read(&mut self, page: u32, grains: Grains, flash: &mut Flash) -> Grains {
+        let Some(at) = self.all[(page / self.size()) as usize].locate(page % self.size(), self.gc.pages)
+        else {
+            return grains;
+        };
+        flash.read(at, Data::page(LogicalPage(page)).only(grains as GrainMask), &[]);
+        0
     }
 
     fn write(&mut self, page: u32, dirty: Dirty, flash: &mut Flash) -> Outcome {

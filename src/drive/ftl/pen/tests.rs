@@ -107,7 +107,8 @@ fn a_read_searches_the_update_block_from_its_newest_page() {
 
 #[test]
 fn bounded_steps_shorten_the_longest_write() {
-    let [whole, stepped] = [false, true]
-        .map(|steps| hammered(&NFTL, &format!("nftl.bounded_steps={steps}"), 2).latency_us.write.max);
+    let [whole, stepped] = [false, true].map(|steps| {
+        hammered(&NFTL, &format!("gc.yields=false nftl.bounded_steps={steps}"), 2).latency_us.write.max
+    });
     assert!(stepped < whole / 5.0, "{stepped} against {whole}");
 }

@@ -18,6 +18,7 @@ const PPB: Scheme = Scheme {
     name: "ppb",
     summary: "`page`, with the data that is read most on the fast layers",
     most_pages: |profile| most_pages(profile, Streams::shared(2 * profile.keys::<keys::Ppb>().open_blocks)),
+    ignores: &["gc.separate"],
     notes,
     build: |profile, flash| PageMapped::boxed(profile, flash, Ppb::new(profile, flash), InPlane),
     ..PAGE
@@ -163,7 +164,7 @@ mod tests {
         ) -> Outcome<Slot> {
             let at = self.0.place(page, origin, planes, blocks)?;
             let is_hot = matches!(self.0.heat.level(page), Level::IronHot | Level::Hot);
-            let before = self.1.insert(at.set, (is_hot, at.index + 1));
+            let before = self.1.insert(at.set, (is_hot, at.index + blocks.shape().slots_per_page));
             assert!(at.index == 0 || before == Some((is_hot, at.index)), "{at:?} follows {before:?}");
             Ok(at)
         }
