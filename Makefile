@@ -17,7 +17,7 @@ export WORDLINE_BUILD_CACHE ?= $(abspath $(TARGET))/verilated
 
 include mk/tools.mk $(filter-out mk/tools.mk,$(wildcard mk/*.mk))
 
-.PHONY: all build test test-traces test-external test-faults regress waves lint help
+.PHONY: all build test test-traces test-external test-faults regress waves lint lint-rtl help
 
 all: regress ## build, verify the RTL, measure its timing and run the demo drive
 	$(WORDLINE) timing --die pen
@@ -47,10 +47,12 @@ waves: build ## write waves/NAME.vcd and its viewer layouts, for the testbench T
 	$(if $(T),,$(error name a testbench with T=name; testbenches/ holds them))
 	$(WORDLINE) verify $(T) --vcd $(VCD) $(ARGS)
 
-lint: verilator $(call tool,ruff) $(call tool,mypy) ## check the Rust, SystemVerilog and Python
+lint-rtl: verilator
+	$(VERILATOR) --lint-only -Wall --assert --top-module nand_die -F rtl/files.f
+
+lint: lint-rtl $(call tool,ruff) $(call tool,mypy) ## check the Rust, SystemVerilog and Python
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy --locked --workspace --all-targets -- -D warnings
-	$(VERILATOR) --lint-only -Wall --assert --top-module nand_die -F rtl/files.f
 	$(VERILATOR) --lint-only -Wall -Wno-UNUSEDPARAM --top-module xdec_wrapper rtl/nand_pkg.sv examples/decoder/*.sv
 	$(VERILATOR) --lint-only --timing --top-module my_pins --timescale 1ns/1ps examples/pins/*.v examples/pins/*.sv
 	$(TOOLS)/ruff/bin/ruff check --no-cache $(PYTHON_FILES)

@@ -1,18 +1,19 @@
-"""Synthesizes the die to generic gates, refuses any latch, and prints each block's size."""
+"""Maps each module of the die to simple gates with ABC, refuses any latch, and prints its size and logic depth."""
 
 import argparse
 import json
+import os
 import re
 import sys
-from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from yosys import ROOT, Workshop
+from evidence import Evidence, Row
+from yosys import ROOT, Workshop, digest, sources_of
 
 # Plain flip-flops are the only ones that `stat -tech cmos` can price.
-SYNTHESIZE = "synth -noabc -noshare; dffunmap; opt_clean"
+SYNTHESIZE = "synth -noabc -noshare; dffunmap; abc -g cmos2 -script +strash;dc2;map;topo ; opt_clean"
 # PEN, section 4.1: the peripheral circuits are up to 9% of a die, the page decoder is 4% of those, and its
 # control logic is 17% of that.
 CONTROL_LOGIC_PERCENT = 9 * 0.04 * 0.17
@@ -23,53 +24,80 @@ class Size:
     gates: int
     flip_flops: int
     transistors: int
+    # The most gates on a path between its ports and flip-flops.
+    depth: int
+
+    def times(self, count: int) -> "Size":
+        return Size(self.gates * count, self.flip_flops * count, self.transistors * count, self.depth)
 
 
-def sizes(shop: Workshop, name: str, top: str, flags: str = "") -> dict[str, Size]:
+def synthesize(work: Path, rtl: Path, module: str, flags: str) -> str:
+    """Yosys's report on the module's own cells. It is kept by a hash of the module's file and the packages."""
+    files = sources_of(module, rtl)
+    inner = [file.stem for file in files if not file.stem.endswith("_pkg") and file.stem != module]
+    key = digest(Path(__file__), *(file for file in files if file.stem not in inner))
+    kept = work / f"{module}{flags.replace(' ', '')}-{key}.txt"
+    if not kept.exists():
+        shop = Workshop(kept.with_suffix(""), module, rtl)
+        boxes = " ".join(f"--blackboxed-module {name}" for name in inner)
+        shop.run(
+            "area",
+            shop.read(f"{boxes} {flags}"),
+            SYNTHESIZE,
+            "tee -o report.txt stat -tech cmos",
+            "tee -a report.txt ltp -noff t:$_* w:*",
+        )
+        (shop.folder / "report.txt").rename(kept)
+    return kept.read_text()
+
+
+def sizes(work: Path, rtl: Path, top: str, flags: str = "") -> dict[str, Size]:
     """Each module's own cells, summed over its instances."""
-    shop.run(
-        name,
-        shop.read(top, f"--keep-hierarchy {flags}"),
-        SYNTHESIZE,
-        f"tee -o {name}.txt stat -tech cmos t:$_*",
-    )
-    sections = re.split(
-        r"^=== (.*?)(?: \(partially selected\))? ===$",
-        (shop.folder / f"{name}.txt").read_text(),
-        flags=re.MULTILINE,
-    )
-    totals: dict[str, Counter[str]] = {}
-    for title, text in zip(sections[1::2], sections[2::2], strict=True):
-        if title == "design hierarchy":
-            continue
-        module = re.split(r"[$\\]", title.lstrip("\\"))[0]
-        total = totals.setdefault(module, Counter())
-        for count, cell in re.findall(r"^ +(\d+) +\$_(\w+)$", text, re.MULTILINE):
-            if "LATCH" in cell or cell.startswith("SR_"):
-                sys.exit(
-                    f"error: {module} has {count} latches; assign each signal on every path of its always_comb"
-                )
-            total["flip_flops" if "DFF" in cell else "gates"] += int(count)
-        total["transistors"] += sum(map(int, re.findall(r"transistors: +(\d+)", text)))
-    return {
-        module: Size(n["gates"], n["flip_flops"], n["transistors"]) for module, n in sorted(totals.items())
-    }
+    modules = [file.stem for file in sources_of(top, rtl) if not file.stem.endswith("_pkg")]
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        texts = pool.map(lambda name: synthesize(work, rtl, name, flags if name == top else ""), modules)
+        reports = dict(zip(modules, texts, strict=True))
+    found, waiting = {}, [(top, 1)]
+    for module, instances in waiting:
+        cells = {
+            cell: int(count)
+            for count, cell in re.findall(r"^ +(\d+) +([$\w]+)$", reports[module], re.MULTILINE)
+        }
+        waiting += [(name, instances * count) for name, count in cells.items() if name in modules]
+        if latches := sum(
+            count for cell, count in cells.items() if "LATCH" in cell or cell.startswith("$_SR_")
+        ):
+            sys.exit(
+                f"error: {module} has {latches} latches; assign each signal on every path of its always_comb"
+            )
+        flip_flops = sum(count for cell, count in cells.items() if "DFF" in cell)
+        gates = sum(count for cell, count in cells.items() if cell.startswith("$_")) - flip_flops
+        transistors, depth = (
+            max(map(int, re.findall(pattern, reports[module])), default=0)
+            for pattern in (r"transistors: +(\d+)", r"length=(\d+)")
+        )
+        size = Size(gates, flip_flops, transistors, depth).times(instances)
+        found[module] = total([size, found[module]]) if module in found else size
+    return dict(sorted(found.items()))
 
 
-def total(blocks: dict[str, Size]) -> Size:
-    return Size(
-        *(sum(column) for column in zip(*(asdict(size).values() for size in blocks.values()), strict=True))
-    )
+def total(parts: list[Size]) -> Size:
+    gates, flip_flops, transistors, depths = zip(*(asdict(size).values() for size in parts), strict=True)
+    return Size(sum(gates), sum(flip_flops), sum(transistors), max(depths))
 
 
 def die_sizes(work: Path, rtl: Path) -> dict[str, Size]:
-    blocks = sizes(Workshop(work / "die", rtl), "die", "nand_die")
-    return blocks | {"total": total(blocks)}
+    blocks = sizes(work, rtl, "nand_die")
+    return blocks | {"total": total(list(blocks.values()))}
 
 
-def decoder_size(work: Path, partial_erase: int) -> Size:
-    shop = Workshop(work / f"decoder-{partial_erase}")
-    return total(sizes(shop, "decoder", "nand_page_decoder", f"-G PartialErase={partial_erase}"))
+def evidence(work: Path) -> Evidence:
+    rows = [
+        Row(name, None, values=list(asdict(size).values()))
+        for name, size in die_sizes(work, ROOT / "rtl").items()
+    ]
+    summary = f"no latch; {rows[-1].values[2]:,} transistors"
+    return Evidence("Area", True, summary, rows, ["gates", "flip-flops", "transistors", "depth"])
 
 
 def main() -> None:
@@ -77,10 +105,11 @@ def main() -> None:
     parser.add_argument("--work", type=Path, required=True)
     parser.add_argument("--json", action="store_true")
     args = parser.parse_args()
-    with ThreadPoolExecutor(2) as pool:
-        die = pool.submit(die_sizes, args.work, ROOT / "rtl")
-        without, partial = pool.map(lambda switch: decoder_size(args.work, switch), (0, 1))
-    rows = die.result() | {
+    without, partial = (
+        total(list(sizes(args.work, ROOT / "rtl", "nand_page_decoder", flags).values()))
+        for flags in ("-G PartialErase=0", "")
+    )
+    rows = die_sizes(args.work, ROOT / "rtl") | {
         "page decoder, block erase only": without,
         "page decoder, with partial erase": partial,
     }
@@ -89,9 +118,9 @@ def main() -> None:
             json.dumps({"schema": 1, "blocks": {name: asdict(size) for name, size in rows.items()}}, indent=2)
         )
         return
-    print(f"{'block':<34}{'gates':>8}{'flip-flops':>12}{'transistors':>13}")
+    print(f"{'block':<34}{'gates':>8}{'flip-flops':>12}{'transistors':>13}{'depth':>7}")
     for name, size in rows.items():
-        print(f"{name:<34}{size.gates:>8}{size.flip_flops:>12}{size.transistors:>13}")
+        print(f"{name:<34}{size.gates:>8}{size.flip_flops:>12}{size.transistors:>13}{size.depth:>7}")
     growth = partial.transistors / without.transistors - 1
     print(
         f"\nNo latch. Partial erase adds {growth:.0%} to the page decoder's logic, and PEN expects at most 100%."

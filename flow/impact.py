@@ -5,8 +5,7 @@ import json
 import subprocess
 import sys
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -35,7 +34,9 @@ class Answer:
 
 
 def ask(side: Build, *arguments: str) -> Answer:
-    result = subprocess.run([side.binary, *arguments, *side.flags, "--json"], capture_output=True, text=True, check=False)
+    result = subprocess.run(
+        [side.binary, *arguments, *side.flags, "--json"], capture_output=True, text=True, check=False
+    )
     return Answer(
         json.loads(result.stdout or "null"), result.stderr.partition("error: ")[2].strip(), result.returncode
     )
@@ -115,11 +116,16 @@ def area(sides: list[Build], work: Path) -> str:
         return "Not measured for a `dut.toml`."
     if len({tuple(file.read_bytes() for file in sorted(folder.rglob("*.sv"))) for folder in folders}) == 1:
         return "The RTL is the same."
-    with ThreadPoolExecutor(2) as pool:
-        sizes = pool.map(lambda index: die_sizes(work / f"area-{index}", folders[index]), (0, 1))
-        before, after = ({name: size.transistors for name, size in blocks.items()} for blocks in sizes)
-    return table(
-        "transistors", [row(name, before.get(name), after.get(name)) for name in sorted(before | after)]
+    before, after = ({name: asdict(size) for name, size in die_sizes(work, rtl).items()} for rtl in folders)
+    return "\n\n".join(
+        table(
+            heading,
+            [
+                row(name, *(side.get(name, {}).get(key) for side in (before, after)))
+                for name in sorted(before | after)
+            ],
+        )
+        for heading, key in (("transistors", "transistors"), ("logic depth, in gates", "depth"))
     )
 
 
@@ -144,7 +150,12 @@ def main() -> int:
     parser.add_argument("flags", nargs="*", help="for `wordline sim`")
     args = parser.parse_args()
     tree = Build("the working tree", args.binary, ROOT / "rtl")
-    chosen = [word for flag in ("rtl", "dut", "level") if (value := vars(args)[flag]) for word in (f"--{flag}", value)]
+    chosen = [
+        word
+        for flag in ("rtl", "dut", "level")
+        if (value := vars(args)[flag])
+        for word in (f"--{flag}", value)
+    ]
     rtl = None if args.dut else Path(args.rtl) if args.rtl else tree.rtl
     changed = Build(args.rtl or args.dut or tree.name, args.binary, rtl, tuple(chosen))
     run = ask(changed, "sim", *args.flags)
@@ -156,7 +167,7 @@ def main() -> int:
     sections = {
         "Regression": verdict,
         "Timing": timing(sides),
-        "Area": area(sides, args.binary.parents[1] / "impact"),
+        "Area": area(sides, args.binary.parents[1] / "area"),
         "SSD": ssd([ask(sides[0], "sim", *args.flags), run], args.flags),
     }
     text = f"# From {sides[0].name} to {changed.name}\n" + "".join(

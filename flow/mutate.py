@@ -1,142 +1,127 @@
-"""Plants mechanically chosen faults in one netlist of the die, and runs the regression against each."""
+"""Runs the regression against each of many mechanically chosen faults, and judges those that survive."""
 
 import argparse
 import json
 import os
-import random
-import re
 import subprocess
 import sys
 import tomllib
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-from yosys import ROOT, Workshop
+from equivalence import Die
+from evidence import Evidence, Row
+from mutants import Mutant, plant
+from yosys import ROOT
 
-GOAL_PERCENT = 95
+GOAL_PERCENT = 99
 SURVIVORS = ROOT / "testbenches" / "survivors.toml"
-PREPARE = "prep -flatten; opt -full -nodffe -nosdff; wreduce; opt_clean"
+# The regression's first seeds catch most mutants, at a small part of its cost.
+FIRST_TESTS = ["random", "--seeds", "24"]
 
 
 @dataclass(frozen=True)
-class Mutant:
-    number: int
-    fault: str
-    places: list[str]
+class Hunt:
+    binary: Path
+    work: Path
+    mutants: list[Mutant]
 
-    @classmethod
-    def parse(cls, command: str) -> "Mutant":
-        options = dict(re.findall(r"-(\w+) (\S+)", command))
-        fault = f"{options['mode']} {options['port']}[{options['portbit']}]"
-        if "wire" in options:
-            fault += f" ({options['wire']}[{options['wirebit']}])"
-        return cls(int(command.split()[4]), fault, re.findall(r"-src src/(\w+\.sv:\d+)", command))
+    def command(self, module: str, tests: list[str]) -> list[str]:
+        return [str(self.binary), "verify", *tests, "--rtl", str(self.work / module / "rtl")]
 
-    def __str__(self) -> str:
-        return f"{self.fault} at {self.places[0] if self.places else 'no line'}"
-
-
-def changes_nothing(command: str, cells: dict[str, Any]) -> bool:
-    """Yosys also offers to tie a constant bit to its own value, or to invert by one that never asks for it."""
-    options = dict(re.findall(r"-(\w+) (\S+)", command))
-    bits = cells[options["cell"]]["connections"][options["port"]]
-    watched = bits[int(options.get("ctrlbit", options["portbit"]))]
-    idle = {"const0": "0", "const1": "1", "cnot0": "1", "cnot1": "0"}.get(options["mode"])
-    return bool(watched == idle or bits[int(options["portbit"])] == "x")
-
-
-def plant(work: Path, count: int, seed: int) -> None:
-    """Writes rtl/nand_die.sv, in which the variable WORDLINE_MUTANT selects one fault, or none with 0."""
-    shop = Workshop(work)
-    choose = f"mutate -list {2 * count} -seed {seed} -o offered.ys t:* t:$*dff* %d t:$mem* %d"
-    shop.run("choose", shop.read("nand_die"), PREPARE, choose, "write_json die.json; write_rtlil die.il")
-    cells = json.loads((work / "die.json").read_text())["modules"]["nand_die"]["cells"]
-    offered = [
-        line for line in (work / "offered.ys").read_text().splitlines() if not changes_nothing(line, cells)
-    ]
-    # The list comes in queues of different kinds, so a plain cut would favour the first.
-    chosen = random.Random(seed).sample(offered, min(count, len(offered)))
-    commands = [
-        line.replace("mutate", f"mutate -ctrl mutant_i 16 {number}", 1)
-        for number, line in enumerate(chosen, 1)
-    ]
-    (work / "mutants.ys").write_text("\n".join(commands) + "\n")
-    write = "opt_clean; bmuxmap; bwmuxmap; demuxmap; write_verilog -noattr -noparallelcase netlist.v"
-    shop.run("plant", "read_rtlil die.il", *commands, write)
-    netlist, text = (
-        work / "rtl" / "nand_die.sv",
-        "/* verilator lint_off UNOPTFLAT */\n/* verilator lint_off WIDTH */\n",
-    )
-    body = re.sub(r", mutant_i\b|\n *input \[15:0\] mutant_i;", "", (work / "netlist.v").read_text())
-    choice = 'initial mutant_i = $c16("std::atoi(std::getenv(\\"WORDLINE_MUTANT\\"))");'
-    text += body.replace("wire [15:0] mutant_i;", f"reg [15:0] mutant_i;\n  {choice}")
-    netlist.parent.mkdir(exist_ok=True)
-    if not netlist.exists() or netlist.read_text() != text:
-        netlist.write_text(text)
-
-
-def catcher(binary: Path, work: Path, number: int) -> str | None:
-    """The first test of the ordinary regression that fails with this mutant."""
-    command = [str(binary), "verify", "--rtl", str(work / "rtl"), "--fail-fast", "--json"]
-    settings = os.environ | {"WORDLINE_MUTANT": str(number), "RAYON_NUM_THREADS": "1"}
-    result = subprocess.run(command, env=settings, capture_output=True, text=True, check=False)
-    if result.returncode not in (0, 1):
-        sys.exit(f"error: the regression broke down on mutant {number}:\n{result.stderr}")
-    return next(
-        (str(test["name"]) for test in json.loads(result.stdout)["tests"] if not test["passed"]), None
-    )
-
-
-def hunt(binary: Path, work: Path) -> int:
-    mutants = [Mutant.parse(line) for line in (work / "mutants.ys").read_text().splitlines()]
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        catchers: list[str | None] = []
-        for found in pool.map(
-            lambda number: catcher(binary, work, number), [0] + [mutant.number for mutant in mutants]
-        ):
-            if found and not catchers:
-                pool.shutdown(cancel_futures=True)
-                sys.exit(f"error: the netlist fails {found} with no fault in it; run `make regress` first")
-            catchers.append(found)
-            print(
-                f"\r{len(catchers) - 1} of {len(mutants)}, {catchers.count(None) - 1} survived",
-                end="",
-                file=sys.stderr,
-            )
-    print(file=sys.stderr)
-    explained = tomllib.loads(SURVIVORS.read_text())["survivor"]
-    reasons = {name: entry["reason"] for entry in explained for name in entry["mutants"]}
-    survivors = [mutant for mutant, found in zip(mutants, catchers[1:], strict=True) if found is None]
-    for mutant in survivors:
-        print(f"mutant {mutant.number}: {mutant}\n  {reasons.get(str(mutant), 'UNEXPLAINED')}")
-    percent = 100 - 100 * len(survivors) / len(mutants)
-    print(f"{len(mutants) - len(survivors)} of {len(mutants)} caught: {percent:.1f}% (goal {GOAL_PERCENT}%)")
-    unexplained = sum(str(mutant) not in reasons for mutant in survivors)
-    if unexplained:
-        print(
-            f"error: {unexplained} survivors need a test, or a reason in testbenches/survivors.toml",
-            file=sys.stderr,
+    def catcher(self, module: str, number: int, tests: list[str]) -> str | None:
+        """The first of these tests to fail."""
+        settings = os.environ | {"WORDLINE_MUTANT": str(number), "RAYON_NUM_THREADS": "1"}
+        command = [*self.command(module, tests), "--fail-fast", "--json"]
+        result = subprocess.run(command, env=settings, capture_output=True, text=True, check=False)
+        if result.returncode not in (0, 1) or not result.stdout:
+            sys.exit(f"error: the regression broke down on mutant {number}:\n{result.stderr}")
+        return next(
+            (str(test["name"]) for test in json.loads(result.stdout)["tests"] if not test["passed"]), None
         )
-        print(f"  help: WORDLINE_MUTANT=NUMBER {binary} verify --rtl {work / 'rtl'} SCRIPT tries one", file=sys.stderr)
-    return 1 if unexplained or percent < GOAL_PERCENT else 0
+
+    def sift(self, step: str, numbers: list[int], survives: Callable[[int], bool]) -> list[int]:
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            left = [
+                number for number, stays in zip(numbers, pool.map(survives, numbers), strict=True) if stays
+            ]
+        print(f"mutate: {len(left)} of {len(numbers)} are left after {step}", file=sys.stderr, flush=True)
+        return left
+
+    def run(self) -> tuple[list[int], list[int]]:
+        """The mutants that are proved equivalent, and those that survive."""
+
+        def escapes(number: int, tests: list[str]) -> bool:
+            return self.catcher(self.mutants[number - 1].module, number, tests) is None
+
+        # Taking the modules in turn builds two netlists at once, and none twice.
+        first = {mutant.module: number for number, mutant in reversed(list(enumerate(self.mutants, 1)))}
+        self.sift("the builds", list(first.values()), lambda n: self.is_sound(n, FIRST_TESTS))
+        numbers = list(range(1, len(self.mutants) + 1))
+        early = self.sift("the first seeds", numbers, lambda number: escapes(number, FIRST_TESTS))
+        die = Die.build(self.work)
+        differing = self.sift("the quick proofs", early, lambda number: not die.is_equivalent(number, False))
+        late = self.sift("the whole regression", differing, lambda number: escapes(number, []))
+        survivors = self.sift("the thorough proofs", late, lambda number: not die.is_equivalent(number, True))
+        # A survivor shows that its netlist passes. Any other netlist must show it, or its catches may be false.
+        unproved = {self.mutants[n - 1].module: n for n in differing}
+        for number in late:
+            unproved.pop(self.mutants[number - 1].module, None)
+        self.sift("a run with no fault", list(unproved.values()), lambda number: self.is_sound(number, []))
+        return sorted({*early} - {*differing} | {*late} - {*survivors}), survivors
+
+    def is_sound(self, number: int, tests: list[str]) -> bool:
+        module = self.mutants[number - 1].module
+        if found := self.catcher(module, 0, tests):
+            sys.exit(f"error: the netlist of {module} fails {found} with no fault in it; run `make regress`")
+        return True
+
+
+def evidence(binary: Path, work: Path, count: int, seed: int) -> Evidence:
+    hunt = Hunt(binary, work, plant(work, count, seed))
+    equivalent, survivors = hunt.run()
+    explained = tomllib.loads(SURVIVORS.read_text()).get("survivor", [])
+    reasons = {name: entry["reason"] for entry in explained for name in entry["mutants"]}
+    rows = []
+    for number in survivors:
+        mutant = hunt.mutants[number - 1]
+        command = f"WORDLINE_MUTANT={number} {' '.join(hunt.command(mutant.module, ['SCRIPT']))}"
+        advice = f"add a test, or a reason in testbenches/survivors.toml; try one with {command}"
+        detail = f"{mutant.module}.sv:{mutant.line} survives: {reasons.get(mutant.name, advice)}"
+        rows.append(Row(mutant.name, None if mutant.name in reasons else False, detail))
+    rows += [Row(hunt.mutants[number - 1].name, True, "proved equivalent") for number in equivalent]
+    counted = len(hunt.mutants) - len(equivalent)
+    percent = 100 - 100 * len(survivors) / max(counted, 1)
+    summary = (
+        f"{counted - len(survivors)} of {counted} caught: {percent:.1f}% (goal {GOAL_PERCENT}%); "
+        f"{len(equivalent)} more of the {len(hunt.mutants)} are proved equivalent"
+    )
+    return Evidence(
+        "Mutants", percent >= GOAL_PERCENT and all(row.passed is not False for row in rows), summary, rows
+    )
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--work", type=Path, required=True)
+    parser.add_argument("--binary", type=Path, required=True)
+    parser.add_argument("--count", type=int, default=1000)
+    parser.add_argument("--seed", type=int, default=1)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("step", choices=["plant", "hunt"])
-    parser.add_argument("--work", type=Path, required=True)
-    parser.add_argument("--binary", type=Path, default=Path("target/release/wordline"))
-    parser.add_argument("--count", type=int, default=320)
-    parser.add_argument("--seed", type=int, default=1)
+    add_arguments(parser)
     args = parser.parse_args()
     if not 1 <= args.count < 1 << 16 or args.seed < 1:
         parser.error("the count must be from 1 to 65535, and the seed 1 or more")
-    if args.step == "hunt":
-        return hunt(args.binary, args.work)
-    plant(args.work, args.count, args.seed)
-    return 0
+    found = evidence(args.binary, args.work, args.count, args.seed)
+    for row in found.rows:
+        if row.passed is not True:
+            print(f"{row.name}\n  {row.detail}")
+    print(found.summary)
+    return 0 if found.passed else 1
 
 
 if __name__ == "__main__":

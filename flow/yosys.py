@@ -1,37 +1,66 @@
-"""Runs Yosys on a copy of the RTL."""
+"""Runs Yosys and ABC on a copy of the RTL."""
 
 import functools
+import hashlib
 import os
+import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+# From word-level cells to an and-inverter graph. An unknown or undriven bit may take any value in each cycle.
+TO_GATES = "setundef -anyseq; techmap; setundef -anyseq; dffunmap; aigmap; opt_clean"
+NOT_HARDWARE = r"//.*|`ifndef SYNTHESIS(?s:.*?)`endif"
 
 
 @functools.cache
 def program() -> Path:
     """Yosys, which is fetched if the machine lacks it. ABC stands beside it."""
     tools = os.environ.get("WORDLINE_TOOLS") or ROOT / ".tools"
-    found = subprocess.run(["sh", ROOT / "mk/find-tool.sh", tools, "yosys"], stdout=subprocess.PIPE, text=True, check=False)
+    command = ["sh", str(ROOT / "mk/find-tool.sh"), str(tools), "yosys"]
+    found = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=False)
     if found.returncode != 0:
         sys.exit(found.returncode)
     return Path(found.stdout.strip())
 
 
+@functools.cache
+def version() -> bytes:
+    return subprocess.run([program(), "-V"], capture_output=True, check=True).stdout
+
+
+def digest(*files: Path) -> str:
+    """A key for whatever Yosys makes of these files."""
+    return hashlib.sha256(b"\0".join([version(), *map(Path.read_bytes, files)])).hexdigest()[:16]
+
+
+def sources_of(module: str, rtl: Path) -> list[Path]:
+    """The packages, and then the file of this module and of each that it names, at any depth."""
+    files = {file.stem: file for file in sorted(rtl.rglob("*.sv"))}
+    if module not in files:
+        sys.exit(f"error: {rtl} has no {module}.sv\n  help: keep each module in a file of its name")
+    names = [name for name in files if name.endswith("_pkg")] + [module]
+    for name in names:
+        words = dict.fromkeys(re.findall(r"\w+", re.sub(NOT_HARDWARE, "", files[name].read_text())))
+        names += [word for word in words if word in files and word not in names]
+    return [files[name] for name in names]
+
+
 class Workshop:
-    """A fresh folder with a copy of the RTL in `src/`."""
+    """A fresh folder with a copy of one module's RTL in `src/`."""
 
-    def __init__(self, folder: Path, rtl: Path = ROOT / "rtl") -> None:
-        self.folder = folder
-        shutil.rmtree(folder / "src", ignore_errors=True)
+    def __init__(self, folder: Path, top: str = "nand_die", rtl: Path = ROOT / "rtl") -> None:
+        self.folder, self.top = folder, top
+        shutil.rmtree(folder, ignore_errors=True)
         (folder / "src").mkdir(parents=True)
-        names = sorted(Path(shutil.copy(file, folder / "src")).name for file in rtl.rglob("*.sv"))
-        self.sources = " ".join(f"src/{name}" for name in sorted(names, key=lambda name: "_pkg" not in name))
+        copies = [Path(shutil.copy(file, folder / "src")) for file in sources_of(top, rtl)]
+        self.sources = " ".join(f"src/{file.name}" for file in copies)
 
-    def read(self, top: str, more: str = "") -> str:
-        return f"read_slang --threads 1 --allow-hierarchical-const -Wno-unconnected-output-port -D SYNTHESIS --top {top} {self.sources} {more}"
+    def read(self, more: str = "", top: str | None = None) -> str:
+        flags = "--threads 1 --allow-hierarchical-const -Wno-unconnected-output-port -D SYNTHESIS"
+        return f"read_slang {flags} --top {top or self.top} {self.sources} {more}"
 
     def run(self, name: str, *commands: str) -> str:
         """Runs a script, which must succeed, and gives its log. The log stays in NAME.log."""
@@ -39,11 +68,19 @@ class Workshop:
         command = [str(program()), "-q", "-l", f"{name}.log", "-s", f"{name}.ys"]
         result = subprocess.run(command, cwd=self.folder, capture_output=True, text=True, check=False)
         log = self.folder / f"{name}.log"
+        text = log.read_text() if log.exists() else ""
         if result.returncode != 0:
-            errors = (
-                [line for line in log.read_text().splitlines() if "error:" in line.lower()]
-                if log.exists()
-                else []
-            )
+            errors = [line for line in text.splitlines() if "error:" in line.lower()]
             sys.exit("\n".join([f"error: Yosys failed; {log} has its log", *(errors or [result.stderr])]))
-        return log.read_text()
+        return text
+
+
+def abc(folder: Path, script: str, seconds: int) -> str:
+    """What ABC prints, or nothing if it takes longer than that."""
+    command = [str(program().resolve().with_name("yosys-abc")), "-q", script]
+    try:
+        return subprocess.run(
+            command, cwd=folder, capture_output=True, text=True, check=False, timeout=seconds
+        ).stdout
+    except subprocess.TimeoutExpired:
+        return ""

@@ -2,8 +2,9 @@
 FLOW = WORDLINE_TOOLS='$(abspath $(TOOLS))' $(PYTHON) -B
 # Only RTL that is built at run time counts its lines and toggles.
 COVERAGE = --rtl '$(or $(WORDLINE_RTL),rtl)' --coverage
+MUTATION = --binary $(WORDLINE) $(if $(MUTANTS),--count $(MUTANTS)) $(if $(SEED),--seed $(SEED))
 
-.PHONY: coverage coverage-build formal mutate area
+.PHONY: coverage coverage-build formal mutate area faults signoff
 
 coverage-build: build
 	$(WORDLINE) verify $(COVERAGE) --shard 1/2 subpage > /dev/null
@@ -15,8 +16,13 @@ formal: yosys ## prove the properties in testbenches/formal/; P=NAME for one
 	$(FLOW) flow/formal.py --work $(TARGET)/formal $(P) $(ARGS)
 
 mutate: build yosys ## plant MUTANTS faults in the RTL, and list those that the regression misses
-	$(FLOW) flow/mutate.py plant --work $(TARGET)/mutants $(if $(MUTANTS),--count $(MUTANTS)) $(if $(SEED),--seed $(SEED))
-	$(FLOW) flow/mutate.py hunt --work $(TARGET)/mutants --binary $(WORDLINE)
+	$(FLOW) flow/mutate.py --work $(TARGET)/mutants $(MUTATION)
 
-area: yosys ## synthesize the die, and print each block's size
+faults: build yosys ## plant each fault of testbenches/faults.toml, which must be caught; F='reset-*' for some
+	set -f; $(FLOW) flow/faults.py --work $(TARGET)/formal --binary $(WORDLINE) $(F)
+
+signoff: build yosys ## lint, many seeds, coverage, proofs, mutation and area, with one verdict; MUTANTS=0 leaves out mutation
+	$(FLOW) flow/signoff.py --work $(TARGET) --make '$(MAKE)' --html '$(RESULTS)/signoff.html' $(MUTATION) $(if $(SEEDS),--seeds $(SEEDS))
+
+area: yosys ## synthesize the die, and print each block's size and logic depth
 	$(FLOW) flow/area.py --work $(TARGET)/area $(ARGS)

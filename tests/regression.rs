@@ -38,12 +38,12 @@ fn a_failing_seed_shrinks_to_a_script_that_fails_alone() {
     // A die that wears out at once breaks the contract, which expects a sound block to erase.
     let sandbox = Sandbox::new();
     sandbox
-        .run("verify random --seed 1 --die tiny --set die.endurance=1")
-        .fails(1, &["read e1, not e0", "shrunk to  waves/random-1.wl", "waves/random-1.vcd"]);
-    let script = sandbox.read("waves/random-1.wl");
+        .run("verify random --seed 6 --die tiny --set die.endurance=1")
+        .fails(1, &["read e1, not e0", "shrunk to  waves/random-6.wl", "waves/random-6.vcd"]);
+    let script = sandbox.read("waves/random-6.wl");
     assert_eq!(script.matches("cmd d0").count(), 2, "{script}");
-    sandbox.run("verify waves/random-1.wl").fails(1, &["read e1, not e0"]);
-    sandbox.run("verify waves/random-1.wl --set die.endurance=9").ok();
+    sandbox.run("verify waves/random-6.wl").fails(1, &["read e1, not e0"]);
+    sandbox.run("verify waves/random-6.wl --set die.endurance=9").ok();
 }
 
 #[test]

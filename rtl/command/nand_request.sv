@@ -66,9 +66,12 @@ module nand_request
   assign plane = planes_t'(1) << plane_i;
   assign planes = (fresh ? '0 : queued_q) | plane;
 
-  logic [14:0] any_page;  // may lie outside the block
+  // After a prefix the field counts word lines, of 1 to 4 pages: one adder multiplies by that.
+  logic [14:0] field, first_page, any_page;  // may lie outside the block
   page_t page;
-  assign any_page = prefix_q == '0 ? 15'(page_field_i) : 15'(page_field_i) * 15'(geometry_i.bits) + 15'(prefix_q) - 15'd1;
+  assign field = 15'(page_field_i);
+  assign first_page = geometry_i.bits[2] ? field << 2 : (geometry_i.bits[1] ? field << 1 : '0) + (geometry_i.bits[0] ? field : '0);
+  assign any_page = prefix_q == '0 ? field : first_page + 15'(prefix_q) - 15'd1;
   assign page = page_t'(any_page);
 
   logic well_formed, in_range, fits_chain, fits_levels, join_spoiled;

@@ -21,24 +21,41 @@ module nand_operands
   blocks_t read_blocks_q, write_blocks_q;
   place_t read_place_q, write_place_q;
 
-  // Page numbers run level first, then string, then layer.
+  // Page numbers run level first, then string, then layer, and neither count need be a power of two. Both are small,
+  // so a long division with a remainder of two or three bits takes the place of a divider.
   function automatic place_t place_of(page_t page);
-    page_t word_line;
-    word_line = page / 12'(bits_i);
-    return '{
-        layer: 7'(word_line / 12'(strings_i)),
-        select_gate: 3'(word_line % 12'(strings_i)),
-        level: 2'(page % 12'(bits_i))
-    };
+    logic [9:0] word_line;
+    logic [6:0] layer;
+    logic [2:0] level;
+    logic [3:0] select_gate;
+    level = 3'(page[11:10]);
+    for (int place = 9; place >= 0; place--) begin
+      level = {level[1:0], page[place]};
+      word_line[place] = level >= bits_i;
+      if (word_line[place]) level -= bits_i;
+    end
+    select_gate = 4'(word_line[9:7]);
+    for (int place = 6; place >= 0; place--) begin
+      select_gate = {select_gate[2:0], word_line[place]};
+      layer[place] = select_gate >= strings_i;
+      if (layer[place]) select_gate -= strings_i;
+    end
+    return '{layer: layer, select_gate: select_gate[2:0], level: level[1:0]};
   endfunction
+
+  place_t ordered_place;
+  always_comb begin
+    ordered_place = '0;
+    if (started_job_i != JobNone) ordered_place = place_of(order_i.page);
+  end
 
   always_ff @(posedge clk_i) begin
     if (started_job_i inside {JobRead, JobCacheRead}) begin
-      read_place_q <= place_of(order_i.page);
+      read_place_q <= ordered_place;
       read_planes_q <= order_i.planes;
       read_blocks_q <= blocks_i;
     end else if (started_job_i inside {JobStore, JobProgram, JobCacheProgram, JobErase}) begin
-      write_place_q <= place_of(order_i.page);
+      write_place_q <= ordered_place;
       write_blocks_q <= blocks_i;
       partial_block_o <= order_i.partial_block;
       later_level_o <= order_i.later_level;

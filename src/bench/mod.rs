@@ -12,7 +12,7 @@ mod operations;
 mod pace;
 pub(crate) mod page;
 pub(crate) mod pins;
-mod random;
+pub(crate) mod random;
 pub(crate) mod script;
 pub(crate) mod suite;
 pub mod timing;

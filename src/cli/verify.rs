@@ -11,11 +11,12 @@ use crate::bench::blocks;
 use crate::bench::dut::config::with_block;
 use crate::bench::dut::{Config, Kind, Level};
 use crate::bench::pins::PinSuite;
+use crate::bench::random::Focus;
 use crate::bench::suite::{DieSuite, MAX_SEEDS, Regression, Selection, Suite};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Script files, folders of them, names of built-in ones, or `random`; for a block also `sweep`, `alone` and
+    /// Script files, folders of them, names of built-in ones, or `random`; for a block also `sweep`, `wait`, `alone` and
     /// .ports files. Without any, the whole regression
     #[arg(value_name = "SCRIPT")]
     scripts: Vec<String>,
@@ -31,6 +32,12 @@ pub struct Args {
     /// How many random tests to run
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(..=MAX_SEEDS))]
     seeds: Option<u64>,
+    /// Lean the random tests toward one part of the die
+    #[arg(long)]
+    focus: Option<Focus>,
+    /// Lean later seeds toward the holes that earlier tests leave in functional coverage
+    #[arg(long, conflicts_with = "focus")]
+    steer: bool,
     /// Step through every cycle of a wait
     #[arg(long)]
     no_skip: bool,
@@ -64,6 +71,7 @@ pub fn run(args: &Args) -> Result<()> {
         overrides: args.overrides.clone(),
         seed: args.seed,
         seeds: args.seeds,
+        focus: args.focus,
         built_for: Vec::new(),
     };
     if let Some(config) = &config {
@@ -89,6 +97,7 @@ pub fn run(args: &Args) -> Result<()> {
     let regression = Regression {
         shard: args.shard.unwrap_or(Shard::WHOLE),
         cover: args.coverage,
+        steers: args.steer,
         fail_fast: args.fail_fast,
         draws: args.outputs.html.is_some() || (args.shard.is_some() && args.outputs.json),
         vcd: args.vcd.as_deref(),
@@ -112,6 +121,8 @@ impl Args {
         let unused = [
             ("--level", !is_die && self.device.level.is_some_and(|level| level != own_level)),
             ("--no-skip", !is_die && self.no_skip),
+            ("--steer", !is_die && self.steer),
+            ("--focus", is_pins && self.focus.is_some()),
             ("--die", is_pins && self.die.is_some()),
             ("--set", is_pins && !self.overrides.is_empty()),
             ("--seed", is_pins && (self.seed.is_some() || self.seeds.is_some())),

@@ -11,19 +11,18 @@ module erase_stays_inside
   input gates_t     gate_program_o
 );
 
+  logic [6:0] layer;  // the solver's choice
+
   // Part n of a tree with 2^d parts holds the layers whose 2^d-fold lies from n to n + 1 blocks up.
   for (genvar depth = 0; depth < 8; depth++) begin : gen_depth
     logic addressed;
-    logic [15:0] low;
-    gates_t wanted;
+    logic [15:0] low, place;
     assign addressed = layers_i <= 8'(MaxLayers) && layers_i % 8'(1 << depth) == '0 && partial_block_i >> depth == 8'd1;
     assign low = 16'(partial_block_i % 8'(1 << depth)) * 16'(layers_i);
+    assign place = 16'(layer) << depth;
 
     always_comb begin
-      for (int layer = 0; layer < MaxLayers; layer++) begin
-        wanted[layer] = 16'(layer << depth) >= low && 16'(layer << depth) < low + 16'(layers_i);
-      end
-      if (well_erase_o && addressed) assert (gate_ground_o == wanted);
+      if (well_erase_o && addressed) assert (gate_ground_o[layer] == (place >= low && place < low + 16'(layers_i)));
     end
   end
 
@@ -37,4 +36,5 @@ module erase_stays_inside
 
 endmodule
 
+// Free: u_erase_stays_inside.layer
 bind nand_page_decoder erase_stays_inside u_erase_stays_inside (.*);

@@ -1,5 +1,5 @@
 // Asserts that a register has its value of the cycle before, while `condition` holds.
-// `make formal` writes registers.svh, which lists every register, so that a new one cannot be missed.
+// `make formal` lists every register, latch and output in an each_*.svh, so that a new one cannot be missed.
 `ifndef KEEPS_STILL
 `define KEEPS_STILL(number, register, condition) \
   logic [$bits(register)-1:0] before_``number; \

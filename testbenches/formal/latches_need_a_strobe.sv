@@ -14,11 +14,8 @@ module latches_need_a_strobe (
   always_ff @(posedge clk_i) rested_q <= rst_n_i && {clear_i, write_i, capture_i, fetch_i, store_i, verify_i} == '0;
 
   `include "keeps_still.svh"
-  `define REGISTER(number, path)
   `define LATCH(number, path) `KEEPS_STILL(number, nand_sbpi_plane.path, rested_q)
-  `include "registers.svh"
-  `undef REGISTER
-  `undef LATCH
+  `include "each_latch.svh"
 
   logic covered;
   assign covered = rested_q && nand_sbpi_plane.target_o != '1;

@@ -1,5 +1,5 @@
 // In a wait, with the pins at rest, the timer falls by one (and by what is skipped), and no other register
-// changes. That is why the lockstep may cross a wait in one step.
+// or output changes. That is why the lockstep may cross a wait in one step.
 module only_the_timer_moves
   import nand_pkg::*;
 (
@@ -41,10 +41,13 @@ module only_the_timer_moves
 
   `include "keeps_still.svh"
   `define REGISTER(number, path) `KEEPS_STILL(number, nand_die.path, waited_q)
-  `define LATCH(number, path)
-  `include "registers.svh"
-  `undef REGISTER
-  `undef LATCH
+  `include "each_register.svh"
+
+  // Logic that decodes the timer could move an output with no register's help. The other outputs follow the registers.
+  logic still;
+  assign still = waited_q && timer_o != timer_t'(1);
+  `define OUTPUT(number, port) `KEEPS_STILL(output_``number, nand_die.port, still)
+  `include "each_output.svh"
 
   for (genvar word = TrimTransfer; word <= TrimErasePulse + 7; word++) begin : gen_length
     `KEEPS_STILL(0, u_trim.lengths_q[word], waited_q)
@@ -58,8 +61,8 @@ module only_the_timer_moves
   end
   always_comb if (waited_q) assert (!strobed_q);
 
-  // Every profile holds DQ for a cycle or more.
-  always_comb if (started_q && nand_die.nv_ddr2_o) assume (nand_die.output_hold != '0);
+  // A profile holds each byte on the bus for a cycle or more.
+  always_comb assume (!started_q || !nand_die.nv_ddr2_o || nand_die.output_hold != '0);
 
   // Invariants that make it inductive.
   always_comb begin

@@ -24,7 +24,7 @@ module pulse_needs_a_load
     int size, first, data, spare;
     size = Segments >> subpage_bits_i;
     first = segment & ~(size - 1);
-    data = (1 << column_bits_i) / Segments;
+    data = (1 << column_bits_i) >> 2;
     spare = int'(column_i) - (1 << column_bits_i);
     return (int'(column_i) >= first * data && int'(column_i) < (first + size) * data) ||
         (spare >= first * int'(segment_spare_bytes_i) && spare < (first + size) * int'(segment_spare_bytes_i));

@@ -50,51 +50,25 @@ module sequence_needs_full_latches
     if (pulses_levels) assert (full(plane_select_o, geometry.bits));
   end
 
+  `include "jobs_and_phases.svh"
+
   // Invariants that make it inductive. They follow a level from the request, through the job, to the latch.
 
   logic [2:0] stored, ordered_level, write_level;
-  logic store_waits, write_waits, storing, writing, programming;
-  job_e running, write;
-  phase_e saved;
+  logic programming;
   assign stored = 3'(u_request.stored_q);
   assign ordered_level = 3'(order.page % 12'(geometry.bits));
   assign write_level = 3'(u_operands.write_place_q.level);
-  assign running = u_sequencer.running_q;
-  assign write = u_sequencer.write_q;
-  assign saved = u_sequencer.saved_phase_q;
-  assign store_waits = job_o inside {JobStore, JobProgram, JobCacheProgram};
-  assign write_waits = store_waits || job_o == JobErase;
-  assign storing = phase_o == PhaseStore;
-  assign writing = u_sequencer.in_write;
   assign programming = phase_o inside {[PhaseProgramCheck:PhaseProgramVerify]} ||
       ((suspended_o || phase_o inside {PhaseResume, PhaseResumePass}) && write != JobErase);
 
   always_comb begin
     if (started_q) begin
       if (decoder_state_o == StatePowerOn) assert (job_o == JobNone && phase_o == PhaseIdle && stored == '0 && !suspended_o);
-      if (phase_o == PhaseIdle) assert (u_timer.timer_o == '0 && !background);
-      if (!rb_n_o) assert (decoder_state_o inside {StateIdle, StateStatusAddress, StateResetAddress});
       if (decoder_state_o == StateResetAddress) assert (stored == '0);
-      if (phase_o != PhaseIdle && !background) assert (job_o inside {JobNone, JobReset});
-      if (background) assert (phase_o inside {[PhaseReadSetup:PhaseReadRecover], [PhaseProgramCheck:PhaseProgramVerify], PhaseRefuse});
-      if (background && writing) assert (write == JobCacheProgram);
-      if (background && phase_o inside {[PhaseReadSetup:PhaseReadRecover]}) assert (running == JobCacheRead);
-      if (phase_o inside {[PhaseDecode:PhaseFetch]}) assert (running inside {JobRead, JobCacheRead, JobCacheEnd});
-      if (phase_o inside {[PhaseDecode:PhaseReadRecover]} && !background) assert (running == JobRead);
-      if (storing) assert (running inside {JobStore, JobProgram, JobCacheProgram});
       if (writing && !background) assert (stored == '0);
-      if (writing) assert (running == JobResume ? write != JobCacheProgram : running == write);
-      if (writing) assert (write inside {JobProgram, JobCacheProgram, JobErase});
-      if (phase_o inside {PhaseResume, PhaseResumePass}) assert (running == JobResume);
-      if (phase_o inside {[PhaseProgramCheck:PhaseProgramVerify], PhaseResumePass}) assert (write != JobErase);
-      if (phase_o inside {[PhaseEraseSetup:PhaseEraseVerify]}) assert (write == JobErase);
-      if (u_sequencer.suspend_requested_q && writing) assert (write != JobCacheProgram);
-      if (job_o == JobResume) assert (suspended_o);
-      if (suspended_o) assert (!write_waits && !writing && !storing && stored == '0 && write inside {JobProgram, JobErase});
-      if (suspended_o || phase_o inside {PhaseResume, PhaseResumePass}) begin
-        assert (write == JobErase ? saved inside {[PhaseEraseSetup:PhaseEraseVerify]}
-                                  : saved inside {[PhaseProgramCheck:PhaseProgramVerify]});
-      end
+      if (suspended_o) assert (stored == '0);
+      if (store_waits) assert (13'(order.page) < geometry.pages);
       if (write_waits && job_o != JobStore) assert (stored == '0);
 
       if (programming && later_level) assert (full(active_planes, geometry.bits));
@@ -108,7 +82,7 @@ module sequence_needs_full_latches
         assert (stored < geometry.bits && ordered_level + 3'(!u_request.chained_q) == stored);
         assert (u_request.chained_q ? u_request.kind_q inside {u_request.KindProgram, u_request.KindCopyback}
                                     : decoder_state_o != StateEraseAddress);
-        assert (geometry.bits != 3'd3 || order.page < 12'd3072);
+        assert (13'(order.page) < geometry.pages);
         if (job_o == JobStore) begin
           assert (!u_request.chained_q && u_request.level_planes_q == order.planes && order.later_level == (stored > 3'd1));
         end else if (storing) begin

@@ -2,7 +2,7 @@
 
 use crate::common::Sandbox;
 
-const QUICK: &str = "verify sweep alone subpage suspend random --die tiny --seeds 6 --dut d/dut.toml";
+const QUICK: &str = "verify sweep alone layers suspend random --die tiny --seeds 6 --dut d/dut.toml";
 
 /// Each block, a fault in its stand-in, and the port that shows it.
 const FAULTS: [(&str, &str, &str, &str, &str); 5] = [
@@ -13,9 +13,21 @@ const FAULTS: [(&str, &str, &str, &str, &str); 5] = [
         "first_layer_o + size + 8'(index_i == 5)",
         "end_layer_o",
     ),
-    ("page_decoder", "nand_page_decoder", "PhaseErasePulse && writable_i", "PhaseErasePulse", "well_erase_o"),
-    ("sbpi", "nand_sbpi_plane", "wanted & enabled &", "wanted &", "inhibit_o"),
-    ("sequencer", "nand_sequencer", "suspendable && !last_cycle_i", "suspendable", "save_timer_o"),
+    (
+        "page_decoder",
+        "nand_page_decoder",
+        "== PhaseErasePulse && writable_i",
+        "== PhaseErasePulse",
+        "well_erase_o",
+    ),
+    ("sbpi", "nand_sbpi_plane", "return wanted & enabled &", "return wanted &", "inhibit_o"),
+    (
+        "sequencer",
+        "nand_sequencer",
+        "_q && suspendable && !last_cycle_i",
+        "_q && suspendable",
+        "save_timer_o",
+    ),
     ("command_decoder", "nand_command_decoder", "OpResume: if (suspended_i)", "OpResume:", "job_o"),
 ];
 
@@ -53,7 +65,7 @@ fn planted_faults_in_each_block_fail_with_their_port() {
 #[test]
 fn the_example_decoder_passes_with_its_latency_and_names_what_it_ignores() {
     let sandbox = Sandbox::with_copy("examples/decoder");
-    let arguments = "verify sweep alone calibrate random --seeds 3 --dut d/dut.toml";
+    let arguments = "verify sweep alone partial-erase random --seeds 3 --dut d/dut.toml";
     let result = sandbox.run(&format!("{arguments} --json")).json();
     assert!(result["not_compared"][0].as_str().unwrap().contains("sense_o"));
     assert_eq!(result["sources"], serde_json::json!(["d/xdec.sv", "d/xdec_wrapper.sv"]));

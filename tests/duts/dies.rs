@@ -16,7 +16,7 @@ fn a_longer_read_set_up_keeps_only_the_contract_and_lengthens_the_drives_reads()
     sandbox.run("timing --die tiny --rtl d").fails(1, &["--level contract"]);
 
     let verdict =
-        sandbox.run("verify calibrate cache random --seeds 10 --die tiny --rtl d --level contract").ok();
+        sandbox.run("verify layers cache random --seeds 10 --die tiny --rtl d --level contract").ok();
     assert!(
         verdict.contains("passed over: testbenches/cache.wl:")
             && verdict.contains("moved: tiny: busy.read_ns[0][0]"),

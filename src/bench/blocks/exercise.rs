@@ -21,6 +21,16 @@ pub trait Exercise: Block {
         steps.push(once(noise.any()));
     }
 
+    /// The same inputs, less whatever would move the block on.
+    fn at_rest(inputs: Self::Inputs) -> Self::Inputs {
+        inputs
+    }
+
+    /// Tells apart the states in which it can wait.
+    fn state(_inputs: &Self::Inputs, _outputs: &Self::Outputs) -> u8 {
+        0
+    }
+
     fn random(die: &DieProfile, dice: &mut Dice) -> Steps<Self> {
         let (rare, mut steps) = (dice.spread(8..=600), Vec::new());
         let mut noise = Noise::new::<Self::Inputs>(dice);
@@ -81,6 +91,10 @@ impl Exercise for partial_block::Model {
 }
 
 impl Exercise for page_decoder::Model {
+    fn state(inputs: &Self::Inputs, _: &Self::Outputs) -> u8 {
+        inputs.phase.0
+    }
+
     fn sweep(die: &DieProfile, dice: &mut Dice) -> Steps<Self> {
         let (mut noise, mut steps) = (Noise::new::<Self::Inputs>(dice), Vec::new());
         for (&(phase, _), flags) in
@@ -112,6 +126,23 @@ impl Exercise for page_decoder::Model {
 }
 
 impl Exercise for sbpi::Model {
+    fn at_rest(inputs: Self::Inputs) -> Self::Inputs {
+        let (latch_capture, latch_fetch, latch_store) = (0, 0, 0);
+        Self::Inputs {
+            latch_clear: false,
+            latch_write: false,
+            latch_capture,
+            latch_fetch,
+            latch_store,
+            verify: false,
+            ..inputs
+        }
+    }
+
+    fn state(inputs: &Self::Inputs, outputs: &Self::Outputs) -> u8 {
+        u8::from(inputs.bit_lines_driven && outputs.inhibit.as_flattened().iter().any(|lines| !lines != 0))
+    }
+
     /// Each column is written alone and stored, which shows its subpage. Then each bit line is the last to verify.
     fn sweep(die: &DieProfile, dice: &mut Dice) -> Steps<Self> {
         let (rest, mut steps) =
@@ -171,6 +202,15 @@ impl Exercise for sbpi::Model {
 }
 
 impl Exercise for sequencer::Model {
+    fn at_rest(inputs: Self::Inputs) -> Self::Inputs {
+        Self::Inputs { job: Job::NONE, suspend_command: false, writable: true, last_cycle: false, ..inputs }
+    }
+
+    fn state(_: &Self::Inputs, outputs: &Self::Outputs) -> u8 {
+        let is_paused = outputs.suspended && outputs.phase == Phase::IDLE;
+        if outputs.enter { 0 } else { outputs.phase.0 + 32 * u8::from(is_paused) }
+    }
+
     /// Each write, with no plane passing, meets each interruption in each cycle of each loop.
     fn sweep(die: &DieProfile, _: &mut Dice) -> Steps<Self> {
         let run = Self::Inputs {
@@ -254,6 +294,14 @@ fn bus(bus_event: BusEvent, bus_byte: u8) -> command_decoder::Inputs {
 }
 
 impl Exercise for command_decoder::Model {
+    fn at_rest(inputs: Self::Inputs) -> Self::Inputs {
+        Self::Inputs { bus_event: BusEvent::NONE, job_taken: false, ..inputs }
+    }
+
+    fn state(_: &Self::Inputs, outputs: &Self::Outputs) -> u8 {
+        if outputs.job == Job::NONE { outputs.state.0 } else { u8::MAX }
+    }
+
     /// Each byte, as a command and as an address, at each point of each sequence.
     fn sweep(_: &DieProfile, _: &mut Dice) -> Steps<Self> {
         let mut steps = Vec::new();

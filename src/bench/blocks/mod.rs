@@ -6,6 +6,7 @@ mod proof;
 mod shrink;
 mod suite;
 mod vectors;
+mod waits;
 mod yosys;
 
 use bench::{Bench, Step};

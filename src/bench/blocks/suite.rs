@@ -8,6 +8,7 @@ use sha2::{Digest, Sha256};
 use super::bench::Outcome;
 use super::shrink::shrink;
 use super::vectors::{self, Vectors};
+use super::waits::waits;
 use super::{Bench, Exercise, Step};
 use crate::base::error::{Error, Result};
 use crate::base::output;
@@ -22,8 +23,9 @@ use crate::bench::suite::{
 use crate::bench::{Cause, CycleCounts};
 use crate::profile::DieProfile;
 
-/// In place of a script: the walk through each input's values, and the random stimulus for the ports.
+/// In place of a script: the walk through each input's values, the long waits, and the random stimulus for the ports.
 const SWEEP: &str = "sweep";
+const WAIT: &str = "wait";
 const ALONE: &str = "alone";
 const DEFAULT_SEEDS: u64 = 100;
 
@@ -31,6 +33,7 @@ const DEFAULT_SEEDS: u64 = 100;
 #[derive(Debug)]
 enum Alone {
     Sweep { name: String, arguments: String, die_words: Vec<String> },
+    Wait(Vec<String>),
     File(String),
 }
 
@@ -66,11 +69,15 @@ pub fn suite<'a, B: Exercise>(
         selection.scripts.is_empty() || selection.scripts.iter().any(|name| name == kind)
     });
     *in_place = selection.clone();
-    in_place
-        .scripts
-        .retain(|name| name != SWEEP && name != ALONE && !is_file(name) && !corner_names().contains(name));
+    in_place.scripts.retain(|name| {
+        ![SWEEP, WAIT, ALONE].contains(&name.as_str()) && !is_file(name) && !corner_names().contains(name)
+    });
     let mut listed = sweeps(selection);
     listed.retain(|sweep| wants(SWEEP) || matches!(sweep, Alone::Sweep { name, .. } if named.contains(name)));
+    // `tiny` has every feature, and so every phase.
+    let mut choices = dies(selection);
+    choices.sort_by_key(|(name, _)| name != corners::BASE);
+    listed.extend(choices.into_iter().take(wants(WAIT).into()).map(|(_, die_words)| Alone::Wait(die_words)));
     for file in named.iter().filter(|name| is_file(name)) {
         if !selection.can_run(&vectors::read::<B>(Path::new(file))?.die) {
             return Err(config.refuse_die());
@@ -162,6 +169,18 @@ impl<B: Exercise> BlockSuite<'_, B> {
                 };
                 return Ok(alone(name, SWEEP, arguments.clone(), vectors));
             }
+            Some(Alone::Wait(die_words)) => {
+                let die = DieProfile::load(&die_words[0], &die_words[1..])?;
+                let (steps, power_up_seed) = (waits::<B>(&die), unreset::power_up_seed(1));
+                let arguments =
+                    format!("{WAIT} --die {}{}", quoted(&die_words[0]), set_flags(self.selection));
+                return Ok(alone(
+                    WAIT,
+                    WAIT,
+                    arguments,
+                    Vectors { die_words: die_words.clone(), die, steps, power_up_seed },
+                ));
+            }
             Some(Alone::File(file)) => {
                 let name = Path::new(file).file_stem().unwrap_or_default().to_string_lossy();
                 return Ok(alone(&name, "ports", quoted(file), vectors::read::<B>(Path::new(file))?));
@@ -173,7 +192,7 @@ impl<B: Exercise> BlockSuite<'_, B> {
             Some(tests) => self.in_place_case(tests, (later - self.seeds) as usize),
             None => {
                 let seed = self.selection.seed.unwrap_or(1).wrapping_add(later);
-                let stimulus = self.selection.stimulus(seed)?;
+                let stimulus = self.selection.stimulus(seed, None)?;
                 let steps = B::random(&stimulus.die, &mut Dice::new(!seed));
                 let die_words = [&[stimulus.die_name], &stimulus.overrides[..]].concat();
                 let vectors = Vectors {

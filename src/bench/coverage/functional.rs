@@ -21,6 +21,7 @@ enum Group {
     SuspendPhase,
     ProtectPhase,
     PowerLossPhase,
+    LoopInterruption,
     Transfer,
     NvDdr2Transfer,
     DataOut,
@@ -35,6 +36,7 @@ const ACTIVITIES: &[(u8, &str)] =
     &[(0, "READY"), (1, "BUSY"), (2, "BACKGROUND"), (3, "SUSPENDED"), (4, "PROTECTED")];
 const TRANSFERS: &[(u8, &str)] = &[(0, "SDR_WRITE"), (1, "SDR_READ"), (2, "DDR_WRITE"), (3, "DDR_READ")];
 const ARRAY_PHASES: [Phase; 3] = [Phase::READ_SENSE, Phase::PROGRAM_PULSE, Phase::ERASE_PULSE];
+const INTERRUPTIONS: [&str; 4] = ["RESET", "SUSPEND", "PROTECT", "POWER_LOSS"];
 const VERDICT_PHASES: [Phase; 4] =
     [Phase::REFUSE, Phase::PROGRAM_CHECK, Phase::PROGRAM_VERIFY, Phase::ERASE_VERIFY];
 
@@ -49,6 +51,10 @@ fn groups() -> Vec<(Group, &'static str, Axis, Axis)> {
     let phases = |some: &[Phase]| some.iter().map(|phase| (phase.0, format!("{phase:?}"))).collect::<Axis>();
     let opcodes = || [named(Opcode::NAMES), named(&[(UNKNOWN, "UNKNOWN")])].concat();
     let (planes, none) = (|| counted("plane", 0, 3), || named(&[(0, "")]));
+    let in_loops = &Phase::NAMES[usize::from(Phase::PRECHARGE.0)..=usize::from(Phase::ERASE_VERIFY.0)];
+    let interruptions = (0..).zip(INTERRUPTIONS).flat_map(|(kind, name)| {
+        in_loops.iter().map(move |(code, phase)| (32 * kind + code, format!("{name} {phase}")))
+    });
     vec![
         (Group::PartialBlock, "partial_block", counted("index", 1, 255), planes()),
         (Group::SubpageMask, "subpage_mask", masks("mask", 0), planes()),
@@ -61,6 +67,7 @@ fn groups() -> Vec<(Group, &'static str, Axis, Axis)> {
         (Group::SuspendPhase, "suspend_phase", named(Phase::NAMES), none()),
         (Group::ProtectPhase, "protect_phase", named(Phase::NAMES), none()),
         (Group::PowerLossPhase, "power_loss_phase", named(Phase::NAMES), none()),
+        (Group::LoopInterruption, "loop_interruption", interruptions.collect(), counted("loop", 1, 63)),
         (Group::Transfer, "transfer", counted("mode", 0, 5), named(TRANSFERS)),
         (Group::NvDdr2Transfer, "nv_ddr2_transfer", counted("mode", 0, 8), named(&TRANSFERS[2..])),
         (Group::DataOut, "data_out", named(Source::NAMES), none()),
@@ -73,6 +80,7 @@ fn groups() -> Vec<(Group, &'static str, Axis, Axis)> {
 pub struct Bins {
     hits: FxHashMap<(Group, u8, u8), u64>,
     phase: Phase,
+    loop_count: u8,
     writable: bool,
 }
 
@@ -85,6 +93,13 @@ impl Bins {
     pub fn sample(&mut self, outputs: &Outputs, powered: bool, layers: u32) {
         let last_phase = std::mem::replace(&mut self.phase, outputs.phase);
         let was_writable = std::mem::replace(&mut self.writable, outputs.writable);
+        let last_loop = std::mem::replace(&mut self.loop_count, outputs.loop_count);
+        let entered = |phase| outputs.phase == phase && last_phase != phase;
+        let interruptions =
+            [entered(Phase::RESET), entered(Phase::SUSPEND), entered(Phase::REFUSE), !powered];
+        if let Some(kind) = interruptions.iter().position(|&came| came) {
+            self.hit(Group::LoopInterruption, 32 * kind as u8 + last_phase.0, last_loop);
+        }
         if !powered {
             return self.hit(Group::PowerLossPhase, last_phase.0, 0);
         }

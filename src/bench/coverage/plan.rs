@@ -19,11 +19,9 @@ pub struct Plan {
 pub struct Feature {
     pub name: String,
     pub goal: String,
-    /// What its tests send.
-    #[serde(default)]
+    /// What the tests send.
     pub stimulus: String,
-    /// What would show a fault.
-    #[serde(default)]
+    /// What must then hold.
     pub check: String,
     pub tests: Vec<String>,
     /// Groups of functional coverage.
@@ -68,7 +66,10 @@ mod tests {
 
     fn planned(names: fn(&Feature) -> &Vec<String>) -> BTreeSet<String> {
         let features = Plan::built_in().unwrap().features;
-        assert!(features.iter().all(|feature| !feature.goal.is_empty() && !feature.tests.is_empty()));
+        assert!(features.iter().all(|feature| {
+            [&feature.goal, &feature.stimulus, &feature.check].iter().all(|text| !text.is_empty())
+                && !feature.tests.is_empty()
+        }));
         features.iter().flat_map(names).cloned().collect()
     }
 

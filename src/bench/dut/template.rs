@@ -127,17 +127,27 @@ fn makefile(kind: Kind, program: &str) -> String {
     let mut targets = vec![("verify", "verify"), ("coverage", "verify --coverage")];
     match kind {
         Kind::PartialBlock | Kind::PageDecoder => targets.push(("prove", "prove")),
-        Kind::Die => targets.push(("contract", "verify --level contract")),
+        Kind::Die => targets
+            .extend([("contract", "verify --level contract"), ("no-skip", "verify --no-skip --die tiny")]),
         _ => {}
+    }
+    if kind != Kind::Pins {
+        targets.push((
+            "seeds",
+            if kind == Kind::Die { "verify --seeds 2000 --steer" } else { "verify --seeds 2000" },
+        ));
     }
     let names: Vec<&str> = targets.iter().map(|(name, _)| *name).collect();
     let rules = targets
         .iter()
         .map(|(name, command)| format!("\n{name}:\n\t$(WORDLINE) {command} --dut dut.toml $(ARGS)\n"));
+    let steps: Vec<&str> =
+        names.iter().copied().filter(|name| !["verify", "contract"].contains(name)).collect();
     format!(
-        "# Flags go in ARGS, as in: make ARGS='--junit junit.xml'\nWORDLINE ?= {}\n\n.PHONY: {}\n{}",
+        "# Flags go in ARGS, as in: make ARGS='--junit junit.xml'\nWORDLINE ?= {}\n\n.PHONY: {} signoff\n{}\nsignoff: {}\n",
         program.replace('$', "$$"),
         names.join(" "),
-        rules.collect::<String>()
+        rules.collect::<String>(),
+        steps.join(" ")
     )
 }

@@ -3,7 +3,7 @@
 use super::dice::Dice;
 use super::episode::{Episode, Operation, Run, Style, Target, Upset};
 use super::render::{Jittered, opening};
-use super::{illegal, noise};
+use super::{Focus, illegal, noise};
 use crate::base::units::Nanos;
 use crate::die::PartialBlock;
 use crate::die::array::Fault;
@@ -15,17 +15,19 @@ const EPISODES: u32 = 36;
 struct Chooser<'a> {
     die: &'a DieProfile,
     dice: &'a mut Dice,
+    focus: Option<Focus>,
     /// Two sets of a block in each plane, each with the page that its next program takes.
     sets: [(Vec<u32>, u32); 2],
     written: Vec<Target>,
 }
 
-pub fn episodes(die: &DieProfile, dice: &mut Dice) -> Vec<Jittered> {
+pub fn episodes(die: &DieProfile, dice: &mut Dice, focus: Option<Focus>) -> Vec<Jittered> {
     let sets = std::array::from_fn(|_| {
-        let blocks = (0..die.planes).map(|_| dice.spread(0..=die.blocks - 1)).collect();
-        (blocks, dice.below(die.pages_per_block()))
+        let blocks = (0..die.planes).map(|_| dice.anywhere(0..=die.blocks - 1)).collect();
+        let pages = die.pages_per_block();
+        (blocks, if dice.one_in(3) { dice.corner(0..=pages - 1) } else { dice.below(pages) })
     });
-    let mut chooser = Chooser { die, dice, sets, written: Vec::new() };
+    let mut chooser = Chooser { die, dice, focus, sets, written: Vec::new() };
     let choose = |index| {
         // Noise and faults void the contract, so they are kept for the second half.
         let episode = chooser.episode(2 * index >= EPISODES);
@@ -35,11 +37,24 @@ pub fn episodes(die: &DieProfile, dice: &mut Dice) -> Vec<Jittered> {
 }
 
 impl Chooser<'_> {
+    /// True three times in four, if the seed has this focus.
+    fn leans_to(&mut self, focus: Focus) -> bool {
+        self.focus == Some(focus) && !self.dice.one_in(4)
+    }
+
     fn episode(&mut self, wild: bool) -> Episode {
-        match self.dice.below(if wild { 28 } else { 17 }) {
+        let kinds = match self.focus.filter(|&focus| self.leans_to(focus)) {
+            Some(Focus::Commands) => 18..=27,
+            Some(Focus::Registers) => 15..=15,
+            Some(Focus::Failures) => 16..=17,
+            Some(_) => 0..=14,
+            None => 0..=if wild { 27 } else { 16 },
+        };
+        match self.dice.within(kinds) {
             0..=14 => {
                 let operation = self.operation();
-                let upset = self.dice.one_in(3).then(|| (self.moment(&operation), self.upset()));
+                let is_upset = self.leans_to(Focus::Interruptions) || self.dice.one_in(3);
+                let upset = is_upset.then(|| (self.moment(&operation), self.upset()));
                 Episode::Operate(operation, upset)
             }
             15 if self.dice.one_in(2) => Episode::Registers(noise::interface(self.die, self.dice)),
@@ -71,7 +86,12 @@ impl Chooser<'_> {
 
     fn operation(&mut self) -> Operation {
         let (features, pages) = (self.die.features, self.die.pages_per_block());
-        match self.dice.below(12) {
+        let kind = match self.dice.below(12) {
+            _ if self.leans_to(Focus::Erases) => 11,
+            _ if self.leans_to(Focus::Programs) => 0,
+            kind => kind,
+        };
+        match kind {
             0..=4 => {
                 let bits = self.die.bits_per_cell;
                 let (style, count, alignment) = match self.dice.below(6) {
@@ -107,7 +127,12 @@ impl Chooser<'_> {
             }
             _ => {
                 // Often a part at or beside data, where a wrong bound does harm.
-                let (target, depth) = (self.old_target(), self.dice.within(0..=self.die.partial_erase_depth));
+                let (target, deepest) = (self.old_target(), self.die.partial_erase_depth);
+                let depth = if self.leans_to(Focus::Erases) {
+                    self.dice.within(1..=(2 << deepest) - 1).ilog2()
+                } else {
+                    self.dice.within(0..=deepest)
+                };
                 let near = (target.page / (pages >> depth) + self.dice.below(3)).saturating_sub(1);
                 let position =
                     if self.dice.one_in(2) { near % (1 << depth) } else { self.dice.below(1 << depth) };
@@ -146,11 +171,11 @@ impl Chooser<'_> {
             0 => (self.die.page_bytes + segment * spare, spare),
             _ => (segment * data, data),
         };
-        let offset = if self.dice.one_in(2) { 0 } else { self.dice.spread(0..=size - 1) };
+        let offset = if self.dice.one_in(2) { 0 } else { self.dice.anywhere(0..=size - 1) };
         Run { segment, column: first + offset, bytes: self.dice.within(1..=12).min(size - offset) }
     }
 
-    /// A time in the operation, with each of its first loop's phases as likely as another.
+    /// A time in the operation, with each phase as likely as another, and each loop.
     fn moment(&mut self, operation: &Operation) -> Nanos {
         let p = &self.die.phases;
         let phases: &[u32] = match operation {
@@ -171,7 +196,16 @@ impl Chooser<'_> {
         };
         let phase = self.dice.below(phases.len() as u32) as usize;
         let before: u64 = phases[..phase].iter().copied().map(u64::from).sum();
-        Nanos((before + u64::from(self.dice.below(phases[phase]))) * self.dice.pick(&[1, 1, 1, 2, 5]))
+        let loops = match operation {
+            Operation::Read { .. } => 1,
+            Operation::Erase { .. } => p.erase_loops,
+            _ => p.program_loops,
+        };
+        // A loop is the last four phases. On a slow layer every moment comes later.
+        let one_loop: u64 = phases[phases.len() - 4..].iter().copied().map(u64::from).sum();
+        let moment =
+            before + u64::from(self.dice.below(phases[phase])) + one_loop * u64::from(self.dice.below(loops));
+        Nanos(moment * if self.die.layer_ratio > 1.0 { self.dice.pick(&[1, 1, 1, 2, 5]) } else { 1 })
     }
 
     fn upset(&mut self) -> Upset {

@@ -38,6 +38,20 @@ impl Dice {
         items.shuffle(&mut self.0);
     }
 
+    /// An end of the range or a power of two, or a neighbour of one.
+    pub fn corner(&mut self, range: RangeInclusive<u32>) -> u32 {
+        let (least, most) = range.into_inner();
+        let power = 1 << self.within(0..=most.max(1).ilog2());
+        self.pick(&[least, most, most, power])
+            .saturating_add_signed(self.pick(&[-1, 0, 0, 1]))
+            .clamp(least, most)
+    }
+
+    /// A corner, or a value of any magnitude.
+    pub fn anywhere(&mut self, range: RangeInclusive<u32>) -> u32 {
+        if self.one_in(2) { self.corner(range) } else { self.spread(range) }
+    }
+
     /// Every order of magnitude is as likely as another, and so is each end of the range.
     pub fn spread(&mut self, range: RangeInclusive<u32>) -> u32 {
         let (least, room) = (*range.start(), range.end() - range.start());

@@ -5,12 +5,14 @@ mod contract;
 pub mod corners;
 mod dice;
 mod episode;
+mod focus;
 mod illegal;
 mod noise;
 mod profile;
 mod render;
 
 pub use dice::Dice;
+pub use focus::Focus;
 pub use render::{Jittered, script};
 
 use crate::base::error::Result;
@@ -31,16 +33,28 @@ pub struct Stimulus {
 impl Stimulus {
     /// The seed chooses the die too, unless one is named. Overrides keep it to the presets, where they
     /// cannot clash with a random key.
-    pub fn new(seed: u64, die_name: Option<&str>, overrides: &[String]) -> Result<Self> {
+    pub fn new(
+        seed: u64,
+        die_name: Option<&str>,
+        overrides: &[String],
+        focus: Option<Focus>,
+    ) -> Result<Self> {
         let (mut dice, presets) = (Dice::new(seed), Kind::Die.names());
         let preset = |turn: u64| presets[(turn % presets.len() as u64) as usize];
         let (die_name, overrides) = match die_name {
             Some(name) => (name, overrides.to_vec()),
             None if !overrides.is_empty() => (preset(seed), overrides.to_vec()),
-            None if seed.is_multiple_of(PRESET_SHARE) => (preset(seed / PRESET_SHARE), Vec::new()),
-            None => ("tiny", profile::overrides(&mut dice)),
+            None if seed.is_multiple_of(PRESET_SHARE) && focus.is_none() => {
+                (preset(seed / PRESET_SHARE), Vec::new())
+            }
+            None => ("tiny", profile::overrides(&mut dice, focus)),
         };
         let die = DieProfile::load(die_name, &overrides)?;
-        Ok(Self { die_name: die_name.into(), overrides, episodes: choose::episodes(&die, &mut dice), die })
+        Ok(Self {
+            die_name: die_name.into(),
+            overrides,
+            episodes: choose::episodes(&die, &mut dice, focus),
+            die,
+        })
     }
 }

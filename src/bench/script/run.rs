@@ -138,10 +138,9 @@ impl Session {
             Step::Until(Level { signal, .. }) if !host.lockstep().shows(signal) => {
                 Err(host.lockstep().fail(Cause::Refused(format!("the die has no {signal}_o to wait for"))))
             }
-            Step::Until(Level { signal, value }) => host
-                .wait_for(&format!("{signal} never became {value}"), |outputs| {
-                    value_of(outputs, signal) == *value
-                }),
+            Step::Until(level @ Level { signal, value }) => {
+                host.wait_for(&format!("{signal} never became {value}"), is_at(level))
+            }
             Step::Probe(Level { signal, value }) => match value_of(host.lockstep().outputs(), signal) {
                 _ if !host.lockstep().shows(signal) => {
                     self.passed_over = Some(format!("the die has no {signal}_o"));
@@ -202,6 +201,15 @@ impl Session {
             _ => Ok(Reply::Bytes(seen)),
         }
     }
+}
+
+/// It is asked in every cycle, so it compares fields and not their text.
+fn is_at(Level { signal, value }: &Level) -> impl Fn(&Outputs) -> bool + use<> {
+    let (mut wanted, mut ports) = (Outputs::default(), Outputs::ports().into_iter().enumerate());
+    let found = ports.find(|(_, port)| port.name == *signal);
+    let index = found
+        .and_then(|(index, port)| port.parse(value).map(|bytes| wanted.set(index, &bytes)).map(|()| index));
+    move |outputs| index.is_some_and(|index| outputs.differing(&wanted) >> index & 1 == 0)
 }
 
 fn value_of(outputs: &Outputs, signal: &str) -> String {

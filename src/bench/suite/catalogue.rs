@@ -1,7 +1,7 @@
 //! Turns the scripts and the die that a user names into tests.
 
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, RwLock};
 
 use include_dir::{Dir, include_dir};
 use sha2::{Digest, Sha256};
@@ -9,7 +9,8 @@ use sha2::{Digest, Sha256};
 use super::unreset::power_up_seed;
 use super::{Test, crosses, partial_erases};
 use crate::base::error::{Error, Result, choose_from};
-use crate::bench::random::{self, Stimulus};
+use crate::bench::coverage::Bins;
+use crate::bench::random::{self, Focus, Stimulus, corners};
 use crate::bench::script::{DieChoice, Script};
 use crate::profile::{DieProfile, Kind};
 
@@ -20,6 +21,7 @@ const ANY: &str = "any";
 const DEFAULT_DIE: &str = "tiny";
 /// In place of a script: the random tests.
 const RANDOM: &str = "random";
+const EVERY_CORNER: &str = "every-corner";
 const DEFAULT_SEEDS: u64 = 250;
 pub const MAX_SEEDS: u64 = 1_000_000;
 
@@ -33,6 +35,7 @@ pub struct Selection {
     pub overrides: Vec<String>,
     pub seed: Option<u64>,
     pub seeds: Option<u64>,
+    pub focus: Option<Focus>,
     /// The only profiles that the RTL can run, with their names. None means all.
     pub built_for: Vec<(String, DieProfile)>,
 }
@@ -42,6 +45,8 @@ pub struct Tests<'a> {
     selection: &'a Selection,
     scripts: Vec<Test>,
     seeds: u64,
+    /// From which test on the seeds take turns among which foci.
+    steering: RwLock<Vec<(usize, Vec<Focus>)>>,
     /// The scripts that are written for dies that the RTL is not built for.
     pub for_other_dies: Vec<String>,
 }
@@ -57,16 +62,35 @@ impl Tests<'_> {
 
     pub fn get(&self, index: usize) -> Result<Test> {
         match index.checked_sub(self.scripts.len()) {
-            Some(later) => self.selection.random(self.selection.seed.unwrap_or(1).wrapping_add(later as u64)),
+            Some(later) => self
+                .selection
+                .random(self.selection.seed.unwrap_or(1).wrapping_add(later as u64), self.focus(index)),
             None => Ok(self.scripts[index].clone()),
         }
     }
 
+    /// Leans the seeds from test `next` on toward what `bins` lacks.
+    pub fn steer(&self, next: usize, bins: &Bins) {
+        self.steering
+            .write()
+            .iter_mut()
+            .for_each(|rounds| rounds.push((next, Focus::for_holes(&bins.points()))));
+    }
+
+    fn focus(&self, index: usize) -> Option<Focus> {
+        let rounds = self.steering.read().ok()?;
+        let steered = rounds.iter().rfind(|(first, _)| *first <= index);
+        steered
+            .and_then(|(first, foci)| Some(foci[(index - first).checked_rem(foci.len())?]))
+            .or(self.selection.focus)
+    }
+
     /// Equal for two runs of the same tests.
     pub fn fingerprint(&self) -> String {
-        let Selection { die, overrides, seed, .. } = self.selection;
+        let Selection { die, overrides, seed, focus, .. } = self.selection;
         let mut hash =
             Sha256::new_with_prefix(format!("{die:?} {overrides:?} {} {}", seed.unwrap_or(1), self.seeds));
+        focus.iter().for_each(|focus| hash.update(focus.name()));
         self.scripts.iter().for_each(|test| {
             hash.update(format!("{} {:?} {}", test.name, test.die, test.script.lines.len()))
         });
@@ -84,7 +108,11 @@ fn built_in() -> Vec<(&'static str, &'static str)> {
 }
 
 pub fn built_in_names() -> impl Iterator<Item = &'static str> {
-    let generated = crosses::SCRIPTS.map(|(name, _)| name).into_iter().chain([partial_erases::NAME, RANDOM]);
+    let generated = crosses::SCRIPTS.map(|(name, _)| name).into_iter().chain([
+        partial_erases::NAME,
+        EVERY_CORNER,
+        RANDOM,
+    ]);
     built_in().into_iter().map(|(name, _)| name).chain(generated)
 }
 
@@ -112,6 +140,7 @@ impl Selection {
             selection: self,
             scripts: tests,
             for_other_dies,
+            steering: RwLock::default(),
             seeds: self.seeds.or(self.seed.map(|_| 1)).unwrap_or(unasked),
         };
         if tests.len() == 0 {
@@ -127,15 +156,16 @@ impl Selection {
     }
 
     /// A seed's die and episodes. The seeds take turns on the dies that the RTL is built for.
-    pub fn stimulus(&self, seed: u64) -> Result<Stimulus> {
+    pub fn stimulus(&self, seed: u64, focus: Option<Focus>) -> Result<Stimulus> {
         let in_turn = seed
             .checked_rem(self.built_for.len() as u64)
             .map(|turn| self.built_for[turn as usize].0.as_str());
-        Stimulus::new(seed, self.die.as_deref().or(in_turn), &self.overrides)
+        Stimulus::new(seed, self.die.as_deref().or(in_turn), &self.overrides, focus)
     }
 
-    fn random(&self, seed: u64) -> Result<Test> {
-        let stimulus = self.stimulus(seed)?;
+    fn random(&self, seed: u64, focus: Option<Focus>) -> Result<Test> {
+        let stimulus = self.stimulus(seed, focus)?;
+        let focus = focus.map(|focus| format!(" --focus {}", focus.name())).unwrap_or_default();
         let name = format!("{RANDOM}-{seed}");
         let script = Script::parse(&name, &random::script(&stimulus.die, &stimulus.episodes))?;
         let test = self.test(
@@ -146,7 +176,7 @@ impl Selection {
         )?;
         Ok(Test {
             name,
-            arguments: format!("{} --seed {seed}", test.arguments),
+            arguments: format!("{} --seed {seed}{focus}", test.arguments),
             stimulus: Some(stimulus),
             power_up_seed: power_up_seed(seed),
             ..test
@@ -161,6 +191,14 @@ impl Selection {
             self.on_its_dies(name, name, &write())
         } else if argument == partial_erases::NAME {
             self.generated(argument, partial_erases::script)
+        } else if argument == EVERY_CORNER {
+            self.in_each_corner()
+        } else if let Some(name) = argument.strip_prefix("every-corner@") {
+            Ok(self
+                .in_each_corner()?
+                .into_iter()
+                .filter(|test| test.name.ends_with(&format!("@{name}")))
+                .collect())
         } else if path.is_dir() {
             let entries =
                 path.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
@@ -203,6 +241,21 @@ impl Selection {
             }
         }
         Ok(tests)
+    }
+
+    /// On the dies at a profile's limits, unless the run is for some dies alone.
+    fn in_each_corner(&self) -> Result<Vec<Test>> {
+        if self.die.is_some() || !self.built_for.is_empty() || !self.overrides.is_empty() {
+            return self.generated(EVERY_CORNER, |die| Some(corners::script(die)));
+        }
+        let test = |(name, overrides): (&str, &str)| {
+            let overrides: Vec<String> = overrides.split_whitespace().map(str::to_owned).collect();
+            let (die, name) =
+                (DieProfile::load(corners::BASE, &overrides)?, format!("{EVERY_CORNER}@{name}"));
+            let script = Arc::new(Script::parse(&name, &corners::script(&die))?);
+            self.test((&name, &name), None, (die, words(corners::BASE, &overrides)), script)
+        };
+        corners::CORNERS.into_iter().map(test).collect()
     }
 
     fn on_its_dies(&self, argument: &str, source: &str, text: &str) -> Result<Vec<Test>> {

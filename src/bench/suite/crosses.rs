@@ -5,7 +5,7 @@ use crate::die::onfi::Opcode;
 /// Writes a script, with its `die` line.
 type Generator = fn() -> String;
 
-pub const SCRIPTS: [(&str, Generator); 7] = [
+pub const SCRIPTS: [(&str, Generator); 9] = [
     ("every-bit-line", every_bit_line),
     ("every-block-bit", every_block_bit),
     ("every-stray-bit", every_stray_bit),
@@ -13,6 +13,10 @@ pub const SCRIPTS: [(&str, Generator); 7] = [
     ("every-opening", every_opening),
     ("every-interruption", every_interruption),
     ("every-plane", every_plane),
+    ("every-program-loop", || {
+        every_loop(&format!("{PROGRAM}; cmd 10"), "PRECHARGE PASS PROGRAM_PULSE PROGRAM_VERIFY")
+    }),
+    ("every-erase-loop", || every_loop(ERASE, "ERASE_SETUP ERASE_PULSE DISCHARGE ERASE_VERIFY")),
 ];
 
 const PROGRAM: &str = "cmd 80; page 0/1/0; write r1*4";
@@ -96,6 +100,24 @@ fn every_interruption() -> String {
         }
     }
     script("tiny", parts.into_iter().chain([usable()]))
+}
+
+/// A suspend, a reset, WP# and a power loss in each phase of each loop of a write that never verifies.
+fn every_loop(write: &str, phases: &str) -> String {
+    let moments = || {
+        let loops = (1..=63).flat_map(|count| phases.split(' ').map(move |phase| (count, phase)));
+        loops.map(|(count, phase)| format!("until loop_count = {count:02x}; until phase = {phase}"))
+    };
+    let pauses: String = moments().map(|moment| format!("{moment}; cmd b0; wait; cmd b1; ")).collect();
+    let first =
+        format!("allow all; start; fault program 0/1; fault erase 0/1; {write}; {pauses}wait; status = e1");
+    let blows = ["cmd ff; wait", "wp 0; wait; status; wp 1", "power-cycle; cmd ff; wait"];
+    let ended = moments().flat_map(|moment| blows.map(|blow| format!("{write}; {moment}; {blow}")));
+    let lengths = "program_precharge program_pass program_pulse subpage_verify erase_setup erase_pulse erase_discharge erase_verify";
+    let lengths: String = lengths.split(' ').map(|phase| format!(" die.phases.{phase}_ns=2000")).collect();
+    let die = "tiny die.clock_ps=13333 die.interface.timing_mode=0 die.endurance=10000000 \
+               die.phases.program_loop_limit=63 die.phases.erase_loop_limit=63";
+    script(&format!("{die}{lengths}"), [first].into_iter().chain(ended).chain([usable()]))
 }
 
 /// Each partial block of the deepest tree on all four planes, between pages that must stay.

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::{Entry, LeftOut, Options, Ran, Selection, Suite, Summary, Test, Tests, diagnosis, pictures};
 use crate::base::error::Result;
 use crate::base::port::Ports;
+use crate::bench::coverage::Bins;
 use crate::bench::dut::{Config, Design, Device, Level};
 use crate::bench::lockstep::Side;
 use crate::bench::page::Stack;
@@ -101,6 +102,10 @@ impl Suite for DieSuite<'_> {
         let entry =
             Entry { passed_over: outcome.passed_over, ..Entry::new(&test.name, class, outcome.counts) };
         Ok(Ran::Test { entry, failure, arguments: test.arguments, bins: outcome.bins })
+    }
+
+    fn steer(&self, next: usize, bins: &Bins) {
+        self.tests.steer(next, bins);
     }
 
     fn look_into(&self, index: usize, vcd: Option<&Path>) -> Result<String> {

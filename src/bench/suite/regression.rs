@@ -24,6 +24,9 @@ const MOST_HANGS: usize = 3;
 /// Lines of a report, each with its label.
 type Lines = Vec<(&'static str, String)>;
 
+/// A steered run looks at its holes after this many tests.
+const ROUND: usize = 48;
+
 /// The tests of one design.
 pub trait Suite: Sync {
     fn design(&self) -> &'static Design;
@@ -34,6 +37,9 @@ pub trait Suite: Sync {
     fn fingerprint(&self) -> String;
 
     fn run(&self, index: usize, cover: bool) -> Result<Ran>;
+
+    /// Tells it what the tests before `next` have covered.
+    fn steer(&self, _next: usize, _bins: &Bins) {}
 
     /// Runs a failed test again, and gives more lines for its report. `vcd` asks for its whole waveform, in that file.
     fn look_into(&self, index: usize, vcd: Option<&Path>) -> Result<String>;
@@ -49,7 +55,6 @@ pub trait Suite: Sync {
     fn conclude(&self, summary: &mut Summary) -> Result<()>;
 }
 
-#[expect(clippy::large_enum_variant, reason = "one is made for each test, and few tests are left out")]
 pub enum Ran {
     Test {
         entry: Entry,
@@ -65,6 +70,8 @@ pub enum Ran {
 pub struct Regression<'a> {
     pub shard: Shard,
     pub cover: bool,
+    /// Leans later seeds toward the holes in functional coverage.
+    pub steers: bool,
     /// Starts no test after one has failed, and does not look into the failure.
     pub fail_fast: bool,
     /// Gives the failures their pictures, for a page.
@@ -82,7 +89,7 @@ impl Regression<'_> {
         let patience = AtomicUsize::new(if self.fail_fast { 1 } else { MOST_HANGS });
         let run = |&index: &usize| -> Result<std::result::Result<Entry, LeftOut>> {
             let start = Instant::now();
-            let ran = suite.run(index, self.cover)?;
+            let ran = suite.run(index, self.cover || self.steers)?;
             progress.inc(1);
             let (mut entry, failure, arguments, hit) = match ran {
                 Ran::Test { entry, failure, arguments, bins } => (entry, failure, arguments, bins),
@@ -102,8 +109,12 @@ impl Regression<'_> {
             }
             Ok(Ok(Entry { index, seconds: Some(start.elapsed().as_secs_f32()), ..entry }))
         };
-        let wanted = indices.par_iter().with_max_len(1).filter(|_| patience.load(Ordering::Relaxed) > 0);
-        let results: Vec<_> = wanted.map(run).collect::<Result<_>>()?;
+        let mut results = Vec::new();
+        for round in indices.chunks(if self.steers { ROUND } else { usize::MAX }) {
+            bins.lock().iter().flat_map(|bins| bins.as_ref()).for_each(|bins| suite.steer(round[0], bins));
+            let wanted = round.par_iter().with_max_len(1).filter(|_| patience.load(Ordering::Relaxed) > 0);
+            results.extend(wanted.map(run).collect::<Result<Vec<_>>>()?);
+        }
         progress.finish_and_clear();
         let not_run = indices.len() - results.len();
         let (mut entries, mut left_out) = (Vec::new(), Vec::new());

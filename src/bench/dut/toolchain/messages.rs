@@ -86,6 +86,8 @@ impl Messages {
                 let parsed = !self.errors[0].cause.contains("syntax error") || !file.ends_with(".v");
                 stumbled && (parsed || (file == other_file && line > other_line))
             }
+            // An error with no place, such as a missing top module, comes after every file is parsed.
+            [None, Some(_)] => !self.errors.is_empty(),
             _ => false,
         }
     }
