@@ -1,10 +1,13 @@
 """Proves with ABC that a mutant changes no output of the die, under any stimulus and any legal trim."""
 
+import heapq
 import re
 import shutil
-from dataclasses import dataclass
+import threading
+from collections import defaultdict
 from pathlib import Path
 
+from aiger import Circuit, Graph
 from mutants import modules
 from yosys import ROOT, TO_GATES, Workshop, abc
 
@@ -12,161 +15,111 @@ from yosys import ROOT, TO_GATES, Workshop, abc
 FREE = re.compile(r"u_sbpi\.|target_o|lengths_q")
 MOST_COPIED_REGISTERS = 250
 RINGS = 3
+QUICK = ("&get; &kissat", 3)
+THOROUGH = ("pdr -T 6", 15)
 
 
-class Graph:
-    """An and-inverter graph that shares equal gates. A literal is twice its variable, and one more if inverted."""
-
-    def __init__(self, variables: int) -> None:
-        self.first = variables + 1
-        self.gates: list[tuple[int, int]] = []
-        self.known: dict[tuple[int, int], int] = {}
-
-    def both(self, left: int, right: int) -> int:
-        pair = (left, right) if left > right else (right, left)
-        if pair[1] == 0 or left == right ^ 1:
-            return 0
-        if pair[1] == 1 or left == right:
-            return pair[0]
-        if pair not in self.known:
-            self.known[pair] = 2 * (self.first + len(self.gates))
-            self.gates.append(pair)
-        return self.known[pair]
-
-    def either(self, left: int, right: int) -> int:
-        return self.both(left ^ 1, right ^ 1) ^ 1
-
-    def differ(self, left: int, right: int) -> int:
-        return self.either(self.both(left, right ^ 1), self.both(left ^ 1, right))
-
-    def write(self, path: Path, latches: list[int], output: int) -> None:
-        """As binary AIGER. The last variables before the gates are the latches, which start at 0."""
-        sizes = (
-            self.first - 1 + len(self.gates),
-            self.first - 1 - len(latches),
-            len(latches),
-            1,
-            len(self.gates),
-        )
-        data = bytearray(
-            "\n".join(["aig " + " ".join(map(str, sizes)), *map(str, latches), f"{output}\n"]).encode()
-        )
-        for index, (left, right) in enumerate(self.gates):
-            for delta in (2 * (self.first + index) - left, left - right):
-                while delta > 127:
-                    data.append(delta & 127 | 128)
-                    delta >>= 7
-                data.append(delta)
-        path.write_bytes(data)
+def flatten(work: Path) -> Path:
+    """Joins the modules' netlists into one graph, with every mutant in it."""
+    shop = Workshop(work / "equivalence")
+    for module in modules():
+        shutil.copy(work / module / "netlist.v", shop.folder / "src" / f"{module}.sv")
+    shutil.copy(ROOT / "testbenches" / "formal" / "legal_trim.svh", shop.folder / "src")
+    shop.run(
+        "flatten",
+        shop.read("src/legal_trim.svh"),
+        "proc -norom; flatten; expose -input w:*mutant_i; opt_clean; memory -nordff; async2sync; chformal -lower",
+        f"{TO_GATES}; write_aiger -ascii -map die.map die.aag",
+    )
+    return shop.folder
 
 
-@dataclass(frozen=True)
 class Die:
-    """The flat die with every mutant in it. Inputs and registers are known by their variables."""
+    """The die with no fault, as a graph that starts with a reset from any state. A mutant adds the gates that differ."""
 
-    folder: Path
-    inputs: dict[int, str]
-    registers: dict[int, int]
-    free: set[int]
-    outputs: list[int]
-    assumptions: list[int]
-    gates: list[list[int]]
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.lock = folder, threading.Lock()
+        self.circuit = circuit = Circuit.read(folder / "die.aag")
+        self.graph = graph = Graph()
+        symbols = [line.split() for line in (folder / "die.map").read_text().splitlines()]
+        inputs = [(circuit.inputs[int(at)], int(bit), name) for kind, at, bit, name in symbols if kind == "input"]
+        registers = list(circuit.latches)
+        self.select = {literal: bit for literal, bit, name in inputs if name.endswith("mutant_i")}
+        self.free = {registers[int(at)] for kind, at, _, name in symbols if kind == "latch" and FREE.search(name)}
 
-    @classmethod
-    def build(cls, work: Path) -> "Die":
-        shop = Workshop(work / "equivalence")
-        for module in modules():
-            shutil.copy(work / module / "netlist.v", shop.folder / "src" / f"{module}.sv")
-        shutil.copy(ROOT / "testbenches" / "formal" / "legal_trim.svh", shop.folder / "src")
-        shop.run(
-            "flatten",
-            shop.read("src/legal_trim.svh"),
-            "proc -norom; flatten; expose -input w:*mutant_i; opt_clean; memory -nordff; async2sync; chformal -lower",
-            f"{TO_GATES}; write_aiger -ascii -map die.map die.aag",
-        )
-        header, *lines = (shop.folder / "die.aag").read_text().splitlines()
-        _, *counts = (int(word) for word in f"{header} 0 0".split()[1:8])
-        rows = ([int(word) for word in line.split()] for line in lines)
-        inputs, latches, outputs, _, assumed, gates = (
-            [next(rows) for _ in range(counts[at])] for at in (0, 1, 2, 4, 5, 3)
-        )
-        symbols = [line.split() for line in (shop.folder / "die.map").read_text().splitlines()]
-        names = {int(index): f"{name} {bit}" for kind, index, bit, name in symbols if kind == "input"}
-        free = {
-            latches[int(index)][0] // 2
-            for kind, index, _, name in symbols
-            if kind == "latch" and FREE.search(name)
+        self.started, broken = graph.leaf(), graph.leaf()
+        leaves = {literal: 0 if literal in self.select else graph.leaf() for literal in [*circuit.inputs, *registers]}
+        sources = leaves | {
+            literal: graph.choose(self.started, leaves[literal], graph.leaf()) for literal in registers if literal not in self.free
         }
-        return cls(
-            shop.folder,
-            {row[0] // 2: names.get(index, "") for index, row in enumerate(inputs)},
-            {row[0] // 2: row[1] for row in latches},
-            free,
-            [row[0] for row in outputs],
-            [row[0] for row in assumed],
-            gates,
-        )
+        sources |= {literal: graph.both(leaves[literal], self.started) for literal, _, name in inputs if name == "rst_n_i"}
+        self.good = good = [0, 1] * (len(leaves) + len(circuit.gates) + 1)
+        for literal, value in sources.items():
+            good[literal], good[literal + 1] = value, value ^ 1
+        self.readers: dict[int, list[int]] = defaultdict(list)
+        for index, (literal, left, right) in enumerate(circuit.gates):
+            good[literal] = graph.both(good[left], good[right])
+            good[literal + 1] = good[literal] ^ 1
+            self.readers[left & ~1].append(index)
+            self.readers[right & ~1].append(index)
 
-    def evaluate(self, graph: Graph, places: dict[int, int], number: int) -> list[int]:
-        """The literal in `graph` of each of the die's literals, with one mutant selected, or none with 0."""
-        value = [0, 1] * (len(self.inputs) + len(self.registers) + len(self.gates) + 1)
-        for variable, literal in places.items():
-            name = self.inputs.get(variable, "")
-            if "mutant_i " in name:
-                literal = number >> int(name.split()[1]) & 1
-            value[2 * variable], value[2 * variable + 1] = literal, literal ^ 1
-        for output, left, right in self.gates:
-            value[output] = literal = graph.both(value[left], value[right])
-            value[output + 1] = literal ^ 1
+        self.legal = broken ^ 1
+        for literal in circuit.assumptions:
+            self.legal = graph.both(self.legal, graph.either(good[literal], self.started ^ 1))
+        self.latches = {leaves[literal]: good[after] for literal, after in circuit.latches.items() if literal not in self.free}
+        self.latches |= {self.started: 1, broken: self.legal ^ 1}
+
+    def with_changes(self, changes: dict[int, int]) -> list[int]:
+        """The value of each literal of the circuit, once these inputs and registers have other values."""
+        value, waiting, last = self.good.copy(), list[int](), -1
+
+        def assign(literal: int, new: int) -> None:
+            if value[literal] != new:
+                value[literal], value[literal + 1] = new, new ^ 1
+                for index in self.readers[literal]:
+                    heapq.heappush(waiting, index)
+
+        for change in changes.items():
+            assign(*change)
+        while waiting:
+            if last != (last := heapq.heappop(waiting)):
+                literal, left, right = self.circuit.gates[last]
+                assign(literal, self.graph.both(value[left], value[right]))
         return value
 
-    def miter(self, path: Path, number: int, copied: set[int]) -> set[int]:
+    def miter(self, path: Path, number: int, copied: set[int], in_time: bool) -> set[int]:
         """Writes a circuit whose output rises when the mutant's outputs or next state differ from the die's.
 
-        Both share one state, but for the `copied` registers, which may differ as long as nothing else does. The
-        first cycle is a reset, from any state. It gives the other registers that the mutant reaches.
+        Both share one state, but for the `copied` registers, which may differ as long as nothing else does. It gives
+        the other registers that the mutant reaches.
         """
-        kept = [variable for variable in self.registers if variable not in self.free]
-        loose = [*self.inputs, *self.free]
-        # The inputs, each kept register's first value, the latches, and two latches of the miter's own.
-        first_latch = len(loose) + len(kept) + 1
-        graph = Graph(first_latch + len(kept) + len(copied) + 1)
-        started, broken = (2 * (graph.first - back) for back in (2, 1))
-        places = {variable: 2 * index for index, variable in enumerate(loose, 1)}
-        for index, variable in enumerate(kept):
-            first, later = 2 * (len(loose) + 1 + index), 2 * (first_latch + index)
-            places[variable] = graph.either(graph.both(started, later), graph.both(started ^ 1, first))
-        reset = next(variable for variable, name in self.inputs.items() if name == "rst_n_i 0")
-        places[reset] = graph.both(places[reset], started)
-        own = {variable: 2 * index for index, variable in enumerate(sorted(copied), first_latch + len(kept))}
-        good, bad = self.evaluate(graph, places, 0), self.evaluate(graph, places | own, number)
-
-        differs, legal = 0, broken ^ 1
-        shared = {variable: after for variable, after in self.registers.items() if variable not in copied}
-        for literal in [*self.outputs, *shared.values()]:
-            differs = graph.either(differs, graph.differ(good[literal], bad[literal]))
-        for literal in self.assumptions:
-            legal = graph.both(legal, graph.either(good[literal], started ^ 1))
-        latches = [good[self.registers[variable]] for variable in kept]
-        for after in (self.registers[variable] for variable in own):
-            latches.append(
-                graph.either(graph.both(started, bad[after]), graph.both(started ^ 1, good[after]))
-            )
-        graph.write(path, [*latches, 1, legal ^ 1], graph.both(graph.both(differs, legal), started))
-        return {variable for variable, after in shared.items() if good[after] != bad[after]}
+        graph, good = self.graph, self.good
+        own = {literal: graph.leaf() for literal in copied}
+        bad = self.with_changes(own | {literal: number >> bit & 1 for literal, bit in self.select.items()})
+        shared = {literal: after for literal, after in self.circuit.latches.items() if literal not in copied}
+        differs = 0
+        for literal in [*self.circuit.outputs, *shared.values()]:
+            differs = graph.either(differs, graph.choose(good[literal], bad[literal] ^ 1, bad[literal]))
+        latches = self.latches.copy()
+        for literal, leaf in own.items():
+            after = self.circuit.latches[literal]
+            latches[leaf] = graph.choose(self.started, bad[after], good[after])
+        graph.write(path, graph.both(graph.both(differs, self.legal), self.started), latches if in_time else {})
+        return {literal for literal, after in shared.items() if good[after] != bad[after]}
 
     def is_equivalent(self, number: int, thorough: bool) -> bool:
         """Quickly, for every state; or thoroughly, for those that can be reached, with ever more registers copied."""
         file, copied = self.folder / f"{number}.aig", set[int]()
-        try:
-            for _ in range(RINGS if thorough else 1):
-                copied |= self.miter(file, number, copied) - self.free
-                script, seconds = ("pdr -T 8", 20) if thorough else ("comb -l; cone -O 0; iprove", 3)
-                answer = abc(self.folder, f"read {file.name}; scleanup; {script}", seconds)
-                if "UNSATISFIABLE" in answer or "Property proved" in answer:
-                    return True
-                if len(copied) > MOST_COPIED_REGISTERS:
-                    break
-            return False
-        finally:
-            file.unlink(missing_ok=True)
+        script, seconds = THOROUGH if thorough else QUICK
+        for _ in range(RINGS if thorough else 1):
+            with self.lock:
+                reached = self.miter(file, number, copied, thorough) - self.free
+            never_differs = file.read_bytes().startswith(b"aig 0 0 0 1 0\n0\n")
+            answer = "" if never_differs else abc(self.folder, f"read {file.name}; {script}", seconds)
+            file.unlink()
+            if never_differs or "Unsatisfiable" in answer or "Property proved" in answer:
+                return True
+            copied |= reached
+            if not reached or len(copied) > MOST_COPIED_REGISTERS:
+                break
+        return False

@@ -1,5 +1,6 @@
 """Chooses faults in each module's netlist, by names that outlast an edit elsewhere, and plants them behind a select."""
 
+import functools
 import hashlib
 import json
 import os
@@ -42,6 +43,7 @@ class Mutant:
     flags: str
 
 
+@functools.cache
 def modules() -> list[str]:
     names = [file.stem for file in sources_of("nand_die", RTL)]
     return [name for name in names if not name.endswith("_pkg")]
@@ -64,6 +66,8 @@ def quote(shop: Workshop, cell: Any) -> tuple[int, str]:
         return 0, ""
     text = (shop.folder / "src" / f"{shop.top}.sv").read_text().splitlines()[int(found[1]) - 1]
     words = text[int(found[2]) - 1 : int(found[4]) - 1 if found[3] == found[1] else None].split("//")[0]
+    # A block is known by the line that opens it.
+    words = text.split("//")[0] if words.strip() == "begin" else words
     return int(found[1]), " ".join(words.split())[:QUOTED_LETTERS]
 
 
@@ -103,7 +107,10 @@ def write_netlist(shop: Workshop, mutants: list[Mutant]) -> None:
         for number, mutant in enumerate(mutants, 1)
         if mutant.module == shop.top
     ]
-    write = "setparam -unset PartialErase t:nand_*; opt_clean; bmuxmap; bwmuxmap; demuxmap"
+    # An inner module's parameters are its defaults, and a netlist has none.
+    cells = json.loads((shop.folder / "cells.json").read_text())["modules"][shop.top]["cells"].values()
+    commands += [f"setparam -unset {name} t:nand_*" for cell in cells if cell["type"] in modules() for name in cell["parameters"]]
+    write = "opt_clean; bmuxmap; bwmuxmap; demuxmap"
     shop.run(
         "plant", "read_rtlil cells.il", *commands, write, "write_verilog -noattr -noparallelcase netlist.v"
     )

@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-from equivalence import Die
+from equivalence import Die, flatten
 from evidence import Evidence, Row
 from mutants import Mutant, plant
 from yosys import ROOT
@@ -61,7 +61,7 @@ class Hunt:
         self.sift("the builds", list(first.values()), lambda n: self.is_sound(n, FIRST_TESTS))
         numbers = list(range(1, len(self.mutants) + 1))
         early = self.sift("the first seeds", numbers, lambda number: escapes(number, FIRST_TESTS))
-        die = Die.build(self.work)
+        die = Die(flatten(self.work))
         differing = self.sift("the quick proofs", early, lambda number: not die.is_equivalent(number, False))
         late = self.sift("the whole regression", differing, lambda number: escapes(number, []))
         survivors = self.sift("the thorough proofs", late, lambda number: not die.is_equivalent(number, True))

@@ -1,4 +1,4 @@
-# Sign-off beyond `make regress`. docs/verification.md explains each target.
+# Sign-off beyond `make regress`. docs/signoff.md explains each target.
 FLOW = WORDLINE_TOOLS='$(abspath $(TOOLS))' $(PYTHON) -B
 # Only RTL that is built at run time counts its lines and toggles.
 COVERAGE = --rtl '$(or $(WORDLINE_RTL),rtl)' --coverage

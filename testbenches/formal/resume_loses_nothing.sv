@@ -77,5 +77,5 @@ module resume_loses_nothing
 
 endmodule
 
-// Free: phase_length slice_pass register_byte slice_byte
+// Free: trim_length u_phase_length.stretch slice_pass register_byte slice_byte
 bind nand_die resume_loses_nothing u_resume_loses_nothing (.*);

@@ -1,4 +1,4 @@
-//! Expectations worked by hand for `tiny`: 5 ns cycles, 8 layers of 2 strings of 3 levels, 4 planes.
+//! Expectations that follow from docs/die-internals.md, for `tiny`: 5 ns cycles, 8 layers of 2 strings of 3 levels, 4 planes.
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
