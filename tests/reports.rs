@@ -101,53 +101,8 @@ fn names_stay_text_in_html_and_in_csv() {
     assert!(
         html.contains("=&lt;img&gt;&amp;") && !html.contains("<img") && html.contains(wordline::rtl_hash())
     );
-    assert_eq!((html.matches("<svg").count(), html.matches("class=bars").count()), (6, 3));
+    assert_eq!((html.matches("<svg class=\"plot\"").count(), html.matches("class=\"bars\"").count()), (6, 3));
     let csv = sandbox.read("a.csv");
     let cells: Vec<_> = csv::Reader::from_reader(csv.as_bytes()).records().map(Result::unwrap).collect();
     assert_eq!(&cells[0][2], "'=<img>&'\";'=1.trace");
-}
-
-#[test]
-#[ignore = "needs Chromium"]
-fn external_tools_chromium_loads_the_report_with_no_error_and_no_request() {
-    let sandbox = with_a_hostile_name();
-    // The page's own requests name it as their initiator. The browser's are its own affair, and resolve nowhere.
-    let load = |page: &str| {
-        let output = std::process::Command::new("chromium")
-            .args([
-                "--headless",
-                "--no-sandbox",
-                "--disable-gpu",
-                "--disable-background-networking",
-                "--enable-logging=stderr",
-            ])
-            .args([
-                "--host-resolver-rules=MAP * ~NOTFOUND",
-                "--no-proxy-server",
-                "--log-net-log=net.json",
-                "--user-data-dir=profile",
-                "--dump-dom",
-            ])
-            .arg(format!("file://{}", sandbox.path(page).display()))
-            .current_dir(sandbox.path(""))
-            .output()
-            .unwrap();
-        assert!(String::from_utf8_lossy(&output.stdout).contains("Channel load"));
-        let log: serde_json::Value = serde_json::from_str(&sandbox.read("net.json")).unwrap();
-        let is_the_pages = |event: &&serde_json::Value| {
-            event["params"]["url"].is_string()
-                && event["params"]["initiator"]
-                    .as_str()
-                    .is_some_and(|origin| origin == "null" || origin.starts_with("file"))
-        };
-        (
-            String::from_utf8_lossy(&output.stderr).matches(":CONSOLE").count(),
-            log["events"].as_array().unwrap().iter().filter(is_the_pages).count(),
-        )
-    };
-    assert_eq!(load("a.html"), (0, 0));
-    let planted = "<img src=http://127.0.0.1:1234/a><script>undefined()</script>";
-    sandbox.write("b.html", sandbox.read("a.html").replace("Content-Security-Policy", "none") + planted);
-    let (errors, requests) = load("b.html");
-    assert!(errors > 0 && requests > 0, "{errors} errors, {requests} requests");
 }

@@ -58,9 +58,12 @@ pub fn run(args: &Args) -> Result<()> {
     for output in args.html.iter().chain(&args.csv).cloned().chain(records) {
         refuse_overwrite(&output, spec.trace().into_iter().chain([Path::new(&args.drive.drive)]))?;
     }
+    args.html.as_deref().map_or(Ok(()), output::remove_stale)?;
     let simulation = |index: usize| {
         let simulation = args.drive.simulation(profile.clone(), args.ftl[index].trim());
-        simulation.map(|simulation| args.records.apply(simulation, labels[index].as_deref()))
+        simulation.map(|simulation| {
+            args.records.apply(simulation, labels[index].as_deref()).explain_slowest(args.html.is_some())
+        })
     };
     let jobs = (0..args.ftl.len())
         .map(|index| Ok((simulation(index)?.memory_bytes(), index)))
@@ -93,7 +96,7 @@ pub fn run(args: &Args) -> Result<()> {
         output::write(path, comparison.records().csv()?)?;
     }
     if let Some(path) = &args.html {
-        output::write(path, html::page(&comparison)?)?;
+        output::write(path, html::page(&comparison))?;
     }
     runs.iter().find_map(|run| Some(run.failure()?.at(&run.ftl))).map_or(Ok(()), Err)
 }

@@ -124,8 +124,10 @@ pub fn run(args: &Args) -> Result<()> {
     for output in args.records.files(None).chain(args.html.clone()) {
         refuse_overwrite(&output, spec.trace().into_iter().chain([Path::new(&args.drive.drive)]))?;
     }
+    args.html.as_deref().map_or(Ok(()), output::remove_stale)?;
     let (capacity, ftl) = (profile.capacity_bytes(), args.ftl.as_deref().unwrap_or(profile.ftl()).to_owned());
-    let simulation = args.records.apply(args.drive.simulation(profile, &ftl)?, None);
+    let simulation =
+        args.records.apply(args.drive.simulation(profile, &ftl)?, None).explain_slowest(args.html.is_some());
     let mut source = spec.open(capacity, args.drive.seed)?;
     let mut watcher = Watcher::new();
     let result = simulation.run_with(&mut *source, &mut |progress| watcher.show(progress));
@@ -140,7 +142,7 @@ pub fn run(args: &Args) -> Result<()> {
     if args.json { print_json(&result) } else { print(Summary(&result).to_string().trim_end()) }?;
     if let Some(path) = &args.html {
         let alone = Comparison { drive: args.drive.described(), runs: std::slice::from_ref(&result) };
-        output::write(path, html::page(&alone)?)?;
+        output::write(path, html::page(&alone))?;
     }
     result.failure().map_or(Ok(()), Err)?;
     if result.ending == Ending::Interrupted {

@@ -20,7 +20,7 @@ mod media;
 pub mod profile;
 pub mod results;
 mod simulation;
-mod stats;
+pub(crate) mod stats;
 pub mod trace;
 mod warnings;
 

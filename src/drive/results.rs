@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::error::Error;
 use crate::drive::profile::DriveProfile;
+use crate::drive::stats::diary::Slowest;
 pub use crate::drive::stats::figures::{
     AuditResult, BufferResult, ByDirection, ChannelLoad, CheckResult, Ending, Extras, FlashCounts, GcResult,
     HostBytes, Interval, KindWear, Latency, LatencySplit, RequestCounts, Series, Utilisation, Warning,
@@ -63,6 +64,9 @@ pub struct RunResult {
     /// Each bucket's upper edge in microseconds and its count, ten buckets to a doubling, without the empty ones.
     pub latency_histogram: ByDirection<Vec<(f64, u64)>>,
     pub series: Series,
+    /// Only for a page.
+    #[serde(skip)]
+    pub(crate) slowest: Option<Slowest>,
 }
 
 impl RunResult {

@@ -59,6 +59,7 @@ pub struct Simulation {
     check: bool,
     audit: Option<Audit>,
     log: Option<PathBuf>,
+    keeps_diary: bool,
     /// Tests plant wrong tables here.
     pub(crate) timings: Option<Vec<TimingTable>>,
     #[cfg(test)]
@@ -85,6 +86,7 @@ impl Simulation {
             check: false,
             audit: None,
             log: None,
+            keeps_diary: false,
             timings: None,
             #[cfg(test)]
             no_short_paths: false,
@@ -126,6 +128,11 @@ impl Simulation {
     #[must_use]
     pub fn log_requests(self, log: Option<PathBuf>) -> Self {
         Self { log, ..self }
+    }
+
+    /// Keeps what the dies and channels do around the slowest request.
+    pub(crate) fn explain_slowest(self, keeps_diary: bool) -> Self {
+        Self { keeps_diary, ..self }
     }
 
     pub(crate) fn observe(mut self, observer: Box<dyn Observer>) -> Self {
@@ -223,6 +230,9 @@ impl Simulation {
         });
         host.start_clock();
         host.engine.recorder().log = log;
+        if self.keeps_diary {
+            host.engine.start_diary();
+        }
         let geometry = host.engine.flash.geometry().clone();
         if let Some(tracker) = host.engine.tracker() {
             for observer in &mut self.observers {
@@ -331,6 +341,7 @@ impl Simulation {
             audit: None,
             latency_histogram: recorder.by_direction(|direction| direction.buckets()),
             series: recorder.series.result(),
+            slowest: recorder.diary.take().and_then(|diary| diary.finish()),
         }
     }
 }

@@ -80,8 +80,10 @@ impl Browser {
     }
 
     pub fn value(&mut self, expression: &str) -> Value {
-        let mut result =
-            self.call("Runtime.evaluate", json!({ "expression": expression, "returnByValue": true }));
+        let mut result = self.call(
+            "Runtime.evaluate",
+            json!({ "expression": expression, "returnByValue": true, "awaitPromise": true }),
+        );
         assert!(result["exceptionDetails"].is_null(), "{expression}: {result}");
         result["result"]["value"].take()
     }
@@ -102,6 +104,10 @@ impl Browser {
             let event =
                 json!({ "type": kind, "x": place[0], "y": place[1], "button": "left", "clickCount": 1 });
             self.call("Input.dispatchMouseEvent", event);
+        }
+        // A time line that has come into view is drawn after the next frame.
+        for _ in 0..3 {
+            self.value("new Promise(requestAnimationFrame)");
         }
     }
 

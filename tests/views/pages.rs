@@ -64,16 +64,20 @@ fn merged_shards_give_the_page_of_the_whole_run() {
 #[test]
 fn a_page_stays_small_though_twenty_thousand_seeds_fail() {
     let sandbox = Sandbox::new();
-    let run = sandbox.run("verify random --seed 1 --die tiny --set die.endurance=1 --json --html one.html");
+    let run = sandbox.run("verify random --seeds 8 --die tiny --set die.endurance=1 --json --html one.html");
     let mut summary: Value = serde_json::from_str(&run.stdout).unwrap();
-    let failed = summary["tests"][0].take();
+    let failed =
+        summary["tests"].as_array().unwrap().iter().find(|test| test["passed"] == false).unwrap().clone();
     let mut plain = failed.clone();
     assert!(plain["picture"].take().is_object());
     let entry = |seed: usize| {
         let (mut entry, name) =
             (if seed < 1000 { &failed } else { &plain }.clone(), format!("random-{seed}"));
-        entry["report"] =
-            failed["report"].as_str().unwrap().replace("random-1:", &format!("{name}: {seed}")).into();
+        entry["report"] = failed["report"]
+            .as_str()
+            .unwrap()
+            .replacen(&format!("{}:", failed["name"].as_str().unwrap()), &format!("{name}: {seed}"), 1)
+            .into();
         (entry["index"], entry["name"]) = (seed.into(), name.into());
         entry
     };

@@ -126,11 +126,14 @@ fn a_wrong_answer_opens_on_its_transaction() {
 }
 
 #[test]
-fn a_drives_waves_open_on_a_whole_operation() {
+fn a_drives_waves_open_on_a_whole_operation_and_decode_alike_in_both_formats() {
     let sandbox = Sandbox::new();
-    sandbox
-        .run("sim --workload uniform --requests 400 --drive tiny --set drive.fill=1 --audit --vcd gc.fst")
-        .ok();
+    let [vcd, fst] = ["gc.vcd", "gc.fst"].map(|file| {
+        let run = "sim --workload uniform --requests 400 --drive tiny --set drive.fill=1 --audit";
+        sandbox.run(&format!("{run} --vcd {file}")).ok();
+        sandbox.run(&format!("decode {file} --die tiny --timing-mode 5 --ddr")).ok()
+    });
+    assert_eq!(vcd, fst);
     let mut opened = Opened::new(&sandbox, "gc.fst");
     let [from, cursor, to] = opened.view();
     let phases = Vec::from_iter(opened.texts("phase").into_iter().filter(|(at, _)| (from..=to).contains(at)));

@@ -101,11 +101,13 @@ class Timeline {
     const decade = 10 ** Math.floor(Math.log10(rough));
     const step = [1, 2, 5, 10].map(times => times * decade).find(step => step >= rough);
     const first = Math.ceil((this.origin + this.from) / step) * step;
+    const isFar = first > 1000 * step;
     for (let tick = 0; first - this.origin + tick * step <= this.to; tick++) {
       const x = this.x(first - this.origin + tick * step);
-      const text = (tick ? "+" : "") + time((tick ? tick * step : first) * this.step_ps, step * this.step_ps);
+      const isOffset = isFar && tick > 0;
+      const text = (isOffset ? "+" : "") + time((tick * step + (isOffset ? 0 : first)) * this.step_ps, step * this.step_ps);
       shape(this.svg, "line", { class: "grid", x1: x, x2: x, y1: 15, y2: "100%" });
-      const anchor = tick && x < this.right - 35 ? "middle" : "end";
+      const anchor = (isOffset || !isFar) && x < this.right - 35 ? "middle" : "end";
       shape(this.svg, "text", { class: "axis", x, y: 12, "text-anchor": anchor }, text);
     }
   }

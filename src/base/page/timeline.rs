@@ -50,6 +50,10 @@ impl Timeline {
         Self { step_ps: 1, origin, length, view: [0, length], marks, rows, texts, indices, last_start }
     }
 
+    pub fn in_nanoseconds(extent: Range<u64>) -> Self {
+        Self { step_ps: 1000, ..Self::in_picoseconds(extent) }
+    }
+
     fn place(&self, time: u64) -> u64 {
         time.saturating_sub(self.origin).min(self.length)
     }

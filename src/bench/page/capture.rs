@@ -141,7 +141,7 @@ impl CapturePage {
                 td.name { (violation.rule.name()) }
                 td { (violation.message) }
                 td.number { (count(violation.count)) }
-                td { (within.map(caption).unwrap_or_default()) }
+                td.name { (within.map(caption).unwrap_or_default()) }
             }
         }
     }

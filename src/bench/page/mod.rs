@@ -60,7 +60,7 @@ pub fn regression(
     let mut results =
         vec![(if failed.is_empty() { "Tests" } else { "Failures" }, Some(failed.is_empty()), tally)];
     results.extend(verdicts.iter().map(|(name, verdict)| {
-        let text = verdict.as_ref().map_or_else(ToString::to_string, |()| "each kind meets its goal".into());
+        let text = verdict.as_ref().map_or_else(ToString::to_string, |()| "no goal is missed".into());
         let title = if *name == "coverage" { "Coverage" } else { "Tests" };
         (title, Some(verdict.is_ok()), text.lines().next().unwrap_or_default().to_owned())
     }));

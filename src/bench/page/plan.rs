@@ -17,7 +17,7 @@ pub fn family(entry: &Entry) -> &str {
     }
 }
 
-/// `None` if the run had none of the plan's tests.
+/// `None` if the run had none of the plan's tests. Those of a die at its pins are others, whatever their names.
 pub fn section(
     summary: &Summary,
     judged: &Judged,
@@ -27,7 +27,7 @@ pub fn section(
     let features = &judged.plan.features;
     let is_planned =
         |entry: &Entry| features.iter().flat_map(|it| &it.tests).any(|name| name == family(entry));
-    summary.tests.iter().any(is_planned).then(|| {
+    (summary.part.is_none() && summary.tests.iter().any(is_planned)).then(|| {
         html! {
             table.rows {
                 tr { th { "result" } th { "point" } th.name { "tests that passed" } th.number { "covered" } th { "proofs" } }

@@ -24,6 +24,7 @@ pub struct Fst {
     writer: FstBodyWriter<BufWriter<File>>,
     /// By the VCD's identifier code.
     signals: HashMap<String, FstSignalId>,
+    has_begun: bool,
 }
 
 impl Sink {
@@ -103,12 +104,14 @@ impl Fst {
                 _ => {}
             }
         }
-        Ok(Self { writer: header.finish()?, signals })
+        Ok(Self { writer: header.finish()?, signals, has_begun: false })
     }
 
     fn change(&mut self, line: &str) -> fst_writer::Result<()> {
         let real;
         let (value, code) = match (line.split_at(1), line[1..].split_once(' ')) {
+            // The writer always starts at 0. Were the first values to come later, each would look like an edge.
+            (("#", _), _) if !std::mem::replace(&mut self.has_begun, true) => return Ok(()),
             (("#", time), _) => {
                 if self.writer.size() > BLOCK_BYTES {
                     self.writer.flush()?;

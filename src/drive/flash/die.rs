@@ -7,7 +7,7 @@ use crate::profile::{MAX_BITS, MAX_PLANES};
 /// A bus that moves data for its dies in the order in which they ask.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Channel {
-    free_at: u64,
+    pub free_at: u64,
     commands_free_at: u64,
     pub busy: u64,
     pub bytes_read: u64,

@@ -37,6 +37,11 @@ impl Engine {
         *self.recorder() = Recorder::default();
     }
 
+    /// From here on, the steps around the slowest request are kept.
+    pub fn start_diary(&mut self) {
+        self.flash.scheduler.start_diary();
+    }
+
     #[inline]
     pub fn next_event(&self) -> Option<u64> {
         self.flash.scheduler.next_event()

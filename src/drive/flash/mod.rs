@@ -6,6 +6,7 @@
 mod accounts;
 mod api;
 mod complete;
+mod diary;
 mod die;
 mod engine;
 mod graph;

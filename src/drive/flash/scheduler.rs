@@ -75,7 +75,9 @@ impl Scheduler {
             let index = first as u64 as usize;
             self.now = (first >> 64) as u64;
             // A step adds no event, so the die's own is still on top after it.
-            match self.step(index) {
+            let due = self.step(index);
+            self.note(index, due);
+            match due {
                 Some(due) => {
                     self.dies[index].due = due;
                     *self.events.peek_mut().expect("it was just seen") = event(due, index);
@@ -110,6 +112,7 @@ impl Scheduler {
                 _ => None,
             };
             if let Some(due) = due {
+                self.note(index, Some(due));
                 self.dies[index].due = due;
                 self.events.push(event(due, index));
             }

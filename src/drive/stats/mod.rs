@@ -1,5 +1,6 @@
 //! The figures of a run, and their gathering.
 
+pub(crate) mod diary;
 pub(crate) mod figures;
 mod recorder;
 mod request_log;

@@ -2,6 +2,7 @@
 
 use hdrhistogram::Histogram;
 
+use super::diary::Diary;
 use super::figures::{ByDirection, GcResult, Latency, LatencySplit, RequestCounts, ratio};
 use super::series::SeriesRecorder;
 use crate::drive::stats::figures::FlashCounts;
@@ -111,6 +112,7 @@ pub(crate) struct Recorder {
     pub buffer_hits: u64,
     pub series: SeriesRecorder,
     pub log: Option<RequestLog>,
+    pub diary: Option<Box<Diary>>,
 }
 
 impl Recorder {
@@ -143,6 +145,9 @@ impl Recorder {
             RequestKind::Flush => return self.flushes.record(latency, 0, parts),
             RequestKind::Trim => return,
         };
+        if let Some(diary) = &mut self.diary {
+            diary.finish_request(request, parts);
+        }
         self.requests.completed += 1;
         direction.record(latency, request.bytes, parts);
         let sums = self.series.at(now);

@@ -1,203 +1,238 @@
-//! A comparison as one HTML file, with no script and nothing to fetch.
+//! One run, or a comparison, as a page.
 
-use std::fmt::Write;
+use maud::{Markup, html};
 
-use super::Comparison;
-use super::metrics::number;
-use super::plots::{self, Axis, Line, Scale, css_colour};
-use crate::base::error::Result;
+use super::metrics::{self, USUAL};
+use super::plots::{self, Axis, Line, Scale};
+use super::units::Unit;
+use super::{Comparison, slowest};
+use crate::base::page::{self, Section, count};
 use crate::drive::RunResult;
 use crate::drive::results::ByDirection;
 
-const HEAD: &str = r#"<!DOCTYPE html>
-<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
-<link rel="icon" href="data:,"><title>Wordline report</title>
-<style>
-body { font: 15px/1.45 sans-serif; max-width: 1160px; margin: 2em auto; padding: 0 1em; color: #111; background: #fff }
-h2 { margin: 1.6em 0 .3em; border-bottom: 1px solid #ccc }
-table { border-collapse: collapse } th, td { padding: .15em .8em; text-align: right; font-variant-numeric: tabular-nums }
-th:first-child, .setting td { text-align: left; overflow-wrap: anywhere } .figures tr:nth-child(even) { background: #f3f3f3 }
-svg { max-width: 100%; height: auto } .bars { width: 100% } .bars th { width: 12em; font-weight: normal } .bars td:last-child { width: 7em }
-.bar { display: flex; height: 1.2em } .key { display: inline-block; width: .9em; height: .9em; margin: 0 .3em 0 1em }
-.warning { background: #fff3cd; border-left: 4px solid #b36b00; padding: .3em .8em; margin: .4em 0 }
-</style>
-<h1>Wordline report</h1>
-"#;
-const PARTS: [(&str, &str); 5] = [
-    ("queueing", "#999999"),
-    ("waiting for GC", "#882255"),
-    ("bus", "#ddcc77"),
-    ("array", "#44aa99"),
-    ("controller", "#332288"),
+/// The parts of a latency, each with its tone.
+pub(super) const PARTS: [(&str, &str); 5] = [
+    ("other", "queueing"),
+    ("gc", "waiting for GC"),
+    ("bus-time", "bus"),
+    ("program", "array"),
+    ("read", "controller"),
 ];
-
-fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
-}
+const DIRECTIONS: [&str; 2] = ["read", "write"];
+const LATENCIES: [(&str, &str); 5] = [
+    ("mean", "mean"),
+    ("p50", "median"),
+    ("p99", "99th percentile"),
+    ("p999", "99.9th percentile"),
+    ("max", "slowest"),
+];
+/// In the time lines of all the runs together.
+const MOST_SPANS: usize = 60_000;
 
 fn pick<'a, T>(both: &'a ByDirection<T>, direction: &str) -> &'a T {
-    if direction == "Read" { &both.read } else { &both.write }
+    if direction == "read" { &both.read } else { &both.write }
 }
 
-pub fn page(comparison: &Comparison) -> Result<String> {
-    let (runs, mut html) = (comparison.runs, format!("{HEAD}<table class=setting>"));
-    html.extend(comparison.setting().map(|(name, value)| format!("<tr><th>{name}<td>{}", escape(&value))));
-    html += "</table><ul>";
-    html.extend(comparison.notes().iter().map(|note| format!("<li>{}", escape(note))));
-    let ratios = if runs.len() > 1 { ", with ratios to the first FTL" } else { "" };
-    html += &format!("</ul><h2>Figures{ratios}</h2>");
-    html.extend(
-        comparison
-            .warnings()
-            .iter()
-            .map(|text| format!("<p class=warning><b>Warning:</b> {}</p>", escape(text))),
-    );
-    html += "<table class=figures>";
-    for (index, row) in comparison.table().rows.iter().enumerate() {
-        html += "\n<tr>";
-        html.extend(row.iter().enumerate().map(|(column, cell)| {
-            format!("<{}>{}", if index * column == 0 { "th" } else { "td" }, escape(cell))
-        }));
-    }
-    html += "</table>";
-    let amplification =
-        runs.iter().enumerate().map(|(index, run)| (run, vec![(run.write_amplification, css_colour(index))]));
-    for (heading, body) in [
-        ("Latency distribution", both_directions(|direction| tail(runs, direction))?),
-        (
-            "Latency over time",
-            both_directions(|direction| over_time(runs, direction))?.map(|plots| {
-                "<p>A tick under the lines marks an interval in which that FTL ran GC.</p>".to_owned()
-                    + &plots
-            }),
-        ),
-        ("Latency split", both_directions(|direction| Ok(split(runs, direction)))?),
-        ("Write amplification", bars(amplification.collect(), "")),
-        ("Wear by layer", wear(runs)?),
-        ("Channel load", channel_load(runs)?),
-    ] {
-        let _ = write!(
-            html,
-            "\n<h2>{heading}</h2>\n{}",
-            body.as_deref().unwrap_or("<p>This run has nothing to show here.</p>")
-        );
-    }
+pub fn page(comparison: &Comparison) -> String {
+    let (runs, warnings) = (comparison.runs, comparison.warnings());
+    let lead = html! {
+        (page::facts(comparison.setting()))
+        @if !warnings.is_empty() { ul.warnings { @for text in &warnings { li { b { "Warning: " } (text) } } } }
+        ul.faint { @for note in comparison.notes() { li { (note) } } }
+    };
+    let over_time = side_by_side(DIRECTIONS.map(|direction| over_time(runs, direction))).map(|plots| {
+        html! { p.faint { "A tick under the lines marks an interval in which that FTL ran garbage collection (GC)." } (plots) }
+    });
+    let splits = html! { (page::key(&PARTS)) @for direction in DIRECTIONS { (split(runs, direction)) } };
+    let amplification = |(index, run): (usize, &RunResult)| {
+        vec![(run.write_amplification, "bytes programmed for each byte written", "", plots::colour(index))]
+    };
+    let wear = (0..runs[0].wear.kinds.len()).map(|kind| wear(runs, kind));
     let profile = toml::to_string(&runs[0].profile).unwrap_or_default();
-    Ok(html
-        + &format!(
-            "\n<h2>Profile</h2><details><summary>Every key</summary><pre>{}</pre></details></html>\n",
-            escape(&profile)
-        ))
+    let sections = [
+        ("Figures", Some(figures(runs))),
+        ("Latency tails", side_by_side(DIRECTIONS.map(|direction| tail(runs, direction)))),
+        ("The slowest request", slowest_requests(runs)),
+        ("Latency over time", over_time),
+        ("Latency split", Some(splits)),
+        (
+            "Write amplification",
+            bars(runs, runs.iter().enumerate().map(amplification).collect(), Unit::Plain),
+        ),
+        ("Wear and channel load", side_by_side(wear.chain([channel_load(runs)]))),
+        ("Profile", Some(html! { details { summary { "Every key" } pre { (profile) } } })),
+    ];
+    let sections = sections.into_iter().filter_map(|(title, body)| Some(Section::new(title, body?)));
+    let ftls = Vec::from_iter(runs.iter().map(|run| run.ftl.as_str())).join(", ");
+    let failed = runs.iter().any(|run| run.failure().is_some()).then_some(false);
+    page::document(&format!("SSD report: {ftls}"), failed, lead, &Vec::from_iter(sections))
 }
 
-fn both_directions(show: impl Fn(&str) -> Result<Option<String>>) -> Result<Option<String>> {
-    Ok([show("Read")?, show("Write")?].into_iter().flatten().reduce(|read, write| read + &write))
+fn figures(runs: &[RunResult]) -> Markup {
+    let mut rows = Vec::new();
+    for direction in DIRECTIONS {
+        rows.push((format!("latency_us.{direction}.count"), format!("{direction}s measured"), Unit::Plain));
+        let row = |(key, name)| {
+            (format!("latency_us.{direction}.{key}"), format!("{direction} latency, {name}"), Unit::Micros)
+        };
+        rows.extend(LATENCIES.map(row));
+    }
+    rows.extend(USUAL.iter().filter(|(path, _)| !path.starts_with("latency_us")).map(|&(path, name)| {
+        match name.strip_suffix(", µs") {
+            Some(name) => (path.into(), name.into(), Unit::Micros),
+            None => {
+                (path.into(), name.into(), if path.ends_with("lifetime") { Unit::Share } else { Unit::Plain })
+            }
+        }
+    }));
+    let documents = Vec::from_iter(runs.iter().map(|run| serde_json::to_value(run).unwrap_or_default()));
+    html! {
+        table.figures {
+            tr { th {} @for run in runs { th { (run.ftl) @if run.partial { " (partial)" } } th {} } }
+            @for (path, name, unit) in &rows {
+                @let values = Vec::from_iter(documents.iter().map(|run| metrics::value(run, path).unwrap_or(0.0)));
+                @let is_count = path.ends_with(".count");
+                @if is_count || values.iter().any(|&value| value != 0.0) {
+                    tr {
+                        th { (name) }
+                        @for (index, &value) in values.iter().enumerate() {
+                            td title={ (path) " = " (value) } { (unit.show(value)) }
+                            @let ratio = metrics::ratio(value, values[0]).filter(|_| index > 0 && !is_count);
+                            td.faint { @if let Some(ratio) = ratio { (format!("×{ratio:.2}")) } }
+                        }
+                    }
+                }
+            }
+        }
+        p.faint { @if runs.len() > 1 { "Ratios are to the first FTL. " } "Point at a figure, a line or a bar for its value." }
+    }
+}
+
+fn slowest_requests(runs: &[RunResult]) -> Option<Markup> {
+    let found = Vec::from_iter(runs.iter().filter_map(|run| Some((&run.ftl, run.slowest.as_ref()?))));
+    (!found.is_empty()).then(|| {
+        html! {
+            (page::key(&slowest::KEY))
+            @for (index, (ftl, request)) in found.iter().enumerate() {
+                details open[index == 0] {
+                    summary { b { (ftl) } ": " (Unit::Micros.show(request.latency() as f64 / 1e3)) }
+                    (slowest::section(request, MOST_SPANS / found.len()))
+                }
+            }
+        }
+    })
+}
+
+fn side_by_side(plots: impl IntoIterator<Item = Option<Markup>>) -> Option<Markup> {
+    let plots = Vec::from_iter(plots.into_iter().flatten());
+    (!plots.is_empty()).then(|| html! { div.plots { @for plot in plots { (plot) } } })
 }
 
 fn each(runs: &[RunResult], line: impl Fn(&RunResult) -> Line) -> Vec<Line> {
-    runs.iter()
-        .enumerate()
-        .map(|(index, run)| Line { name: run.ftl.clone(), run: index, ..line(run) })
-        .collect()
+    runs.iter().map(|run| Line { name: run.ftl.clone(), ..line(run) }).collect()
 }
 
-fn tail(runs: &[RunResult], direction: &str) -> Result<Option<String>> {
+fn tail(runs: &[RunResult], direction: &str) -> Option<Markup> {
     let lines = each(runs, |run| {
-        let buckets = pick(&run.latency_histogram, direction);
-        let total: u64 = buckets.iter().map(|(_, count)| count).sum();
-        let mut left = total;
-        let mut steps = |&(edge, count): &(f64, u64)| {
-            left -= count;
-            [left + count, left].map(|slower| (edge / 1e3, 100.0 * slower as f64 / total as f64))
-        };
-        Line { points: buckets.iter().flat_map(&mut steps).collect(), ..Line::default() }
-    });
-    let (x, y) = (Axis("latency, ms", Scale::Logarithmic), Axis("% that take longer", Scale::Logarithmic));
-    plots::lines(&format!("{direction} latency and its tail"), &x, &y, &lines)
-}
-
-fn over_time(runs: &[RunResult], direction: &str) -> Result<Option<String>> {
-    let lines = each(runs, |run| {
-        let intervals =
-            || (0..).map(|index| (f64::from(index) + 0.5) * run.series.interval_s).zip(&run.series.intervals);
-        let means = intervals().map(|(time, it)| {
-            (time, if direction == "Read" { it.read_mean_us } else { it.write_mean_us } / 1e3)
-        });
-        Line {
-            points: means.collect(),
-            marks: intervals().filter(|(_, it)| it.gc_runs > 0).map(|(time, _)| time).collect(),
-            ..Line::default()
+        let (latency, mut points) = (pick(&run.latency_us, direction), Vec::new());
+        let (total, mut slower) = (latency.count, latency.count);
+        for &(edge, within) in pick(&run.latency_histogram, direction) {
+            let (edge, share) = (edge.min(latency.max), |requests: u64| requests as f64 / total as f64);
+            let (time, of_all) = (Unit::Micros.show(edge), format!("of {} {direction}s", count(total)));
+            points.push((edge, share(slower), format!("{} {of_all} took about {time}", count(within))));
+            slower = slower.saturating_sub(within);
+            let text =
+                format!("{} {of_all} ({}) took over {time}", count(slower), Unit::Share.show(share(slower)));
+            points.push((edge, share(slower), text));
         }
+        Line { points, ..Line::default() }
     });
-    plots::lines(
-        &format!("{direction} latency over time"),
-        &Axis("time, s", Scale::Linear),
-        &Axis("mean latency, ms", Scale::Logarithmic),
-        &lines,
-    )
+    let x = Axis("latency", Unit::Micros, Scale::Logarithmic);
+    let y = Axis("share that take longer", Unit::Share, Scale::Logarithmic);
+    plots::lines(&format!("Tail of the {direction} latency"), &x, &y, lines)
 }
 
-fn split(runs: &[RunResult], direction: &str) -> Option<String> {
-    let parts = |run| {
-        let split = pick(&(run as &RunResult).latency_split_us, direction);
-        (
-            run,
-            [split.queueing, split.gc, split.bus, split.array, split.controller]
-                .into_iter()
-                .zip(PARTS.map(|(_, colour)| colour.to_owned()))
-                .collect(),
-        )
-    };
-    let key = PARTS
-        .map(|(name, colour)| format!("<span class=key style=\"background:{colour}\"></span>{name}"))
-        .concat();
-    Some(format!("<p><b>{direction} mean</b>{key}</p>{}", bars(runs.iter().map(parts).collect(), " µs")?))
-}
-
-/// A bar for each run, made of lengths with their colours.
-fn bars(rows: Vec<(&RunResult, Vec<(f64, String)>)>, unit: &str) -> Option<String> {
-    let total = |parts: &[(f64, String)]| parts.iter().map(|(length, _)| length).sum::<f64>();
-    let longest = Some(rows.iter().map(|(_, parts)| total(parts)).fold(0.0, f64::max))
-        .filter(|&longest| longest > 0.0)?;
-    let row = |(run, parts): &(&RunResult, Vec<(f64, String)>)| {
-        let piece = |(length, colour): &(f64, String)| {
-            format!(
-                "<div title=\"{}{unit}\" style=\"width:{:.2}%;background:{colour}\"></div>",
-                number(*length),
-                100.0 * length / longest
+fn over_time(runs: &[RunResult], direction: &str) -> Option<Markup> {
+    let lines = each(runs, |run| {
+        let middles = (0..).map(|index| (f64::from(index) + 0.5) * run.series.interval_s * 1e6);
+        let intervals = middles.zip(&run.series.intervals);
+        let points = intervals.clone().map(|(time, it)| {
+            let (requests, mean, max) = match direction {
+                "read" => (it.reads, it.read_mean_us, it.read_max_us),
+                _ => (it.writes, it.write_mean_us, it.write_max_us),
+            };
+            let [at, usual, worst] = [time, mean, max].map(|time| Unit::Micros.show(time));
+            (
+                time,
+                mean,
+                format!("around {at}, {} {direction}s: mean {usual}, slowest {worst}", count(requests)),
             )
-        };
-        let pieces: String = parts.iter().map(piece).collect();
-        format!(
-            "<tr><th>{}<td><div class=bar>{pieces}</div><td>{}{unit}\n",
-            escape(&run.ftl),
-            number(total(parts))
-        )
+        });
+        let marks = intervals.filter(|(_, it)| it.gc_runs > 0).map(|(time, _)| time);
+        Line { points: points.collect(), marks: marks.collect(), ..Line::default() }
+    });
+    let (x, y) =
+        (Axis("time", Unit::Micros, Scale::Linear), Axis("mean latency", Unit::Micros, Scale::Logarithmic));
+    plots::lines(&format!("The {direction} latency over time"), &x, &y, lines)
+}
+
+fn split(runs: &[RunResult], direction: &str) -> Markup {
+    let parts = |run: &RunResult| {
+        let split = pick(&run.latency_split_us, direction);
+        let times = [split.queueing, split.gc, split.bus, split.array, split.controller];
+        times.into_iter().zip(PARTS).map(|(time, (tone, name))| (time, name, tone, "")).collect()
     };
-    Some(format!("<table class=bars>{}</table>", rows.iter().map(row).collect::<String>()))
+    let bars = bars(runs, runs.iter().map(parts).collect(), Unit::Micros);
+    html! { @if let Some(bars) = bars { h4 { "The mean " (direction) } (bars) } }
 }
 
-fn counted(values: impl Iterator<Item = f64>) -> Line {
-    Line { points: (0..).map(f64::from).zip(values).collect(), ..Line::default() }
+/// A length, what it is, and its tone or else its colour.
+type Piece = (f64, &'static str, &'static str, &'static str);
+
+/// A bar for each run.
+fn bars(runs: &[RunResult], rows: Vec<Vec<Piece>>, unit: Unit) -> Option<Markup> {
+    let total = |pieces: &Vec<Piece>| pieces.iter().map(|piece| piece.0).sum::<f64>();
+    let longest = Some(rows.iter().map(total).fold(0.0, f64::max)).filter(|&longest| longest > 0.0)?;
+    Some(html! {
+        table.bars {
+            @for (run, pieces) in runs.iter().zip(&rows) {
+                tr {
+                    th { (run.ftl) }
+                    td { div {
+                        @for (length, name, tone, colour) in pieces {
+                            span class=(tone) title={ (name) ": " (unit.show(*length)) } style={
+                                (format!("width:{:.2}%", 100.0 * length / longest))
+                                @if !colour.is_empty() { ";background:" (colour) }
+                            } {}
+                        }
+                    } }
+                    td.number { (unit.show(total(pieces))) }
+                }
+            }
+        }
+    })
 }
 
-fn wear(runs: &[RunResult]) -> Result<Option<String>> {
-    let plot = |kind: usize| {
-        let lines = each(runs, |run| counted(run.wear.kinds[kind].erases_by_layer.iter().copied()));
-        let title = ["Erases of each layer", "The same, on the second kind of die"][kind];
-        plots::lines(title, &Axis("layer", Scale::Counted), &Axis("mean erases", Scale::Linear), &lines)
-    };
-    (0..runs[0].wear.kinds.len()).map(plot).collect()
+fn counted(values: impl Iterator<Item = f64>, noun: &str, unit: Unit) -> Line {
+    let point = |(index, value)| (f64::from(index), value, format!("{noun} {index}, {}", unit.show(value)));
+    Line { points: (0_u32..).zip(values).map(point).collect(), ..Line::default() }
 }
 
-fn channel_load(runs: &[RunResult]) -> Result<Option<String>> {
+fn wear(runs: &[RunResult], kind: usize) -> Option<Markup> {
     let lines =
-        each(runs, |run| counted(run.utilisation.channels.iter().map(|channel| 100.0 * channel.busy)));
+        each(runs, |run| counted(run.wear.kinds[kind].erases_by_layer.iter().copied(), "layer", Unit::Plain));
+    let title = ["Erases of each layer", "The same, on the second kind of die"][kind];
     plots::lines(
-        "Busy time of each channel",
-        &Axis("channel", Scale::Counted),
-        &Axis("% busy", Scale::Linear),
-        &lines,
+        title,
+        &Axis("layer", Unit::Plain, Scale::Counted),
+        &Axis("mean erases", Unit::Plain, Scale::Linear),
+        lines,
     )
+}
+
+fn channel_load(runs: &[RunResult]) -> Option<Markup> {
+    let lines =
+        each(runs, |run| counted(run.utilisation.channels.iter().map(|it| it.busy), "channel", Unit::Share));
+    let (x, y) = (Axis("channel", Unit::Plain, Scale::Counted), Axis("busy", Unit::Share, Scale::Linear));
+    plots::lines("Busy time of each channel", &x, &y, lines)
 }

@@ -4,8 +4,10 @@ mod comparison;
 pub(crate) mod html;
 pub(crate) mod metrics;
 mod plots;
+mod slowest;
 mod summary;
 pub(crate) mod table;
+mod units;
 
 pub(crate) use comparison::Comparison;
 pub(crate) use summary::Summary;

@@ -1,22 +1,23 @@
-//! Line plots as inline SVG.
+//! Line plots as inline SVG, whose points give their values on hover.
 
-use plotters::prelude::*;
+use maud::{Markup, html};
 
-use super::metrics::number;
-use crate::base::error::{Error, Result};
+use super::units::Unit;
 
 /// Okabe and Ito's colours, which stay apart for colour-blind readers.
-const COLOURS: [(u8, u8, u8); 7] =
-    [(0, 114, 178), (213, 94, 0), (0, 158, 115), (204, 121, 167), (230, 159, 0), (86, 180, 233), (0, 0, 0)];
+const COLOURS: [&str; 7] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
+const WIDTH: f64 = 580.0;
+/// The edges of the area that holds the lines.
+const LEFT: f64 = 84.0;
+const RIGHT: f64 = WIDTH - 28.0;
+const TOP: f64 = 32.0;
+const BOTTOM: f64 = 270.0;
+const MARK_HEIGHT: f64 = 7.0;
+/// Of a plot's points, about this many can be pointed at.
+const MOST_HOVERS: usize = 1500;
 
-fn colour(index: usize) -> RGBColor {
-    let (red, green, blue) = COLOURS[index % COLOURS.len()];
-    RGBColor(red, green, blue)
-}
-
-pub fn css_colour(index: usize) -> String {
-    let RGBColor(red, green, blue) = colour(index);
-    format!("#{red:02x}{green:02x}{blue:02x}")
+pub fn colour(run: usize) -> &'static str {
+    COLOURS[run % COLOURS.len()]
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,98 +29,88 @@ pub enum Scale {
     Logarithmic,
 }
 
-pub struct Axis<'a>(pub &'a str, pub Scale);
+pub struct Axis<'a>(pub &'a str, pub Unit, pub Scale);
 
 #[derive(Default)]
 pub struct Line {
     pub name: String,
-    /// The run that it belongs to, which gives its colour.
-    pub run: usize,
-    pub points: Vec<(f64, f64)>,
+    /// Each with its text for a hover.
+    pub points: Vec<(f64, f64, String)>,
     /// Places along x, marked in a row under the lines.
     pub marks: Vec<f64>,
 }
 
 impl Axis<'_> {
     fn place(&self, value: f64) -> f64 {
-        if self.1 == Scale::Logarithmic { value.log10() } else { value }
+        if self.2 == Scale::Logarithmic { value.log10() } else { value }
     }
 
-    fn span(&self, places: impl Iterator<Item = f64> + Clone) -> std::ops::Range<f64> {
-        let (least, most) = (places.clone().fold(f64::MAX, f64::min), places.fold(f64::MIN, f64::max));
-        match self.1 {
-            Scale::Logarithmic => least.floor()..most.ceil().max(least.floor() + 1.0),
-            Scale::Counted => 0.0..most.max(1.0),
-            Scale::Linear => 0.0..if most > 0.0 { most * 1.05 } else { 1.0 },
+    /// Round values, from one that is at most the least of `values` to one that is at least the greatest.
+    fn ticks(&self, values: impl Iterator<Item = f64> + Clone) -> Vec<f64> {
+        let (least, most) = (values.clone().fold(f64::MAX, f64::min), values.fold(0.0, f64::max));
+        if self.2 == Scale::Logarithmic {
+            let (first, last) = (least.log10().floor() as i32, most.log10().ceil() as i32);
+            let first = first.min(last - 1);
+            return (first..=last).map(|power| 10_f64.powi(power)).collect();
         }
+        let rough = if most > 0.0 { most / 6.0 } else { 1.0 };
+        let decade = 10_f64.powf(rough.log10().floor());
+        let step = [1.0, 2.0, 5.0].into_iter().find(|times| times * decade >= rough).unwrap_or(10.0) * decade;
+        let step = if self.2 == Scale::Counted { step.max(1.0) } else { step };
+        (0..=((most / step).ceil() as u32).max(1)).map(|tick| f64::from(tick) * step).collect()
     }
 
-    fn label(&self, place: f64) -> String {
-        let is_whole = (place - place.round()).abs() < 1e-6;
-        match self.1 {
-            Scale::Linear if place.abs() >= 1e-3 => ((place * 1e4).round() / 1e4).to_string(),
-            Scale::Linear => number(place),
-            _ if !is_whole => String::new(),
-            Scale::Counted => number(place.round()),
-            Scale::Logarithmic => format!("1e{}", place.round()).parse::<f64>().unwrap_or(0.0).to_string(),
-        }
+    fn pixel(&self, ticks: &[f64], [from, to]: [f64; 2], value: f64) -> f64 {
+        let [first, last, value] = [ticks[0], ticks[ticks.len() - 1], value].map(|value| self.place(value));
+        ((from + (to - from) * (value - first) / (last - first)) * 10.0).round() / 10.0
     }
 }
 
-/// `None` if there is no point to draw.
-pub fn lines(title: &str, x: &Axis, y: &Axis, lines: &[Line]) -> Result<Option<String>> {
-    let place = |line: &Line| {
-        let places = line.points.iter().map(|&(across, up)| (x.place(across), y.place(up)));
-        places.filter(|(across, up)| across.is_finite() && up.is_finite()).collect::<Vec<_>>()
-    };
-    let places: Vec<_> = lines.iter().map(place).collect();
-    if places.iter().all(Vec::is_empty) {
-        return Ok(None);
+/// A line for each run, in the runs' order. `None` if there is no point to draw.
+pub fn lines(title: &str, x: &Axis, y: &Axis, mut lines: Vec<Line>) -> Option<Markup> {
+    for line in &mut lines {
+        line.points.retain(|point| x.place(point.0).is_finite() && y.place(point.1).is_finite());
     }
-    let (across, up) =
-        (x.span(places.iter().flatten().map(|it| it.0)), y.span(places.iter().flatten().map(|it| it.1)));
-    let row_height =
-        if lines.iter().all(|line| line.marks.is_empty()) { 0.0 } else { (up.end - up.start) / 25.0 };
-    let legend_height = 20 * lines.len().div_ceil(4) as u32 + 6;
-    let mut svg = String::new();
-    let mut draw = || -> Result<(), Box<dyn std::error::Error>> {
-        let area = SVGBackend::with_string(&mut svg, (560, 320 + legend_height)).into_drawing_area();
-        area.fill(&WHITE)?;
-        let (plot, legend) = area.split_vertically(320);
-        let mut chart = ChartBuilder::on(&plot)
-            .caption(title, ("sans-serif", 19))
-            .margin(8)
-            .margin_right(28)
-            .x_label_area_size(44)
-            .y_label_area_size(74)
-            .build_cartesian_2d(across.clone(), up.start - row_height * (lines.len() + 1) as f64..up.end)?;
-        chart
-            .configure_mesh()
-            .x_desc(x.0)
-            .y_desc(y.0)
-            .label_style(("sans-serif", 15))
-            .max_light_lines(0)
-            .bold_line_style(BLACK.mix(0.1))
-            .x_labels(8)
-            .y_labels(9)
-            .x_label_formatter(&|&place| x.label(place))
-            .y_label_formatter(&|&place| if place < up.start { String::new() } else { y.label(place) })
-            .draw()?;
-        for ((index, line), places) in (0..).zip(lines).zip(&places) {
-            let (pen, row) = (colour(line.run).stroke_width(2), up.start - row_height * f64::from(index + 1));
-            chart.draw_series(
-                LineSeries::new(places.iter().copied(), pen).point_size(if places.len() < 3 { 3 } else { 0 }),
-            )?;
-            let tick = |&at: &f64| {
-                PathElement::new([(at, row - 0.4 * row_height), (at, row + 0.4 * row_height)], pen)
-            };
-            chart.draw_series(line.marks.iter().map(tick))?;
-            let (left, top) = (30 + 132 * (index % 4), 10 + 20 * (index / 4));
-            legend.draw(&PathElement::new([(left, top), (left + 22, top)], pen.stroke_width(3)))?;
-            legend.draw(&Text::new(line.name.as_str(), (left + 28, top - 6), ("sans-serif", 15)))?;
+    let points = lines.iter().flat_map(|line| &line.points);
+    let hover_step = Some(points.clone().count().div_ceil(MOST_HOVERS)).filter(|&step| step > 0)?;
+    let (across, up) = (x.ticks(points.clone().map(|point| point.0)), y.ticks(points.map(|point| point.1)));
+    let (at_x, at_y) =
+        (|value| x.pixel(&across, [LEFT, RIGHT], value), |value| y.pixel(&up, [BOTTOM, TOP], value));
+    let marked = if lines.iter().all(|line| line.marks.is_empty()) { 0 } else { lines.len() };
+    let under = BOTTOM + 4.0 + MARK_HEIGHT * marked as f64;
+    let height = under + 44.0 + 18.0 * lines.len().div_ceil(4) as f64;
+    Some(html! {
+        svg.plot width=(WIDTH) viewBox={ "0 0 " (WIDTH) " " (height) } {
+            text x=(LEFT) y="18" font-weight="bold" font-size="14" { (title) }
+            @for &tick in &across {
+                line.grid x1=(at_x(tick)) x2=(at_x(tick)) y1=(TOP) y2=(BOTTOM) {}
+                text x=(at_x(tick)) y=(under + 14.0) text-anchor="middle" { (x.1.show(tick)) }
+            }
+            @for &tick in &up {
+                line.grid x1=(LEFT) x2=(RIGHT) y1=(at_y(tick)) y2=(at_y(tick)) {}
+                text x=(LEFT - 6.0) y=(at_y(tick) + 4.0) text-anchor="end" { (y.1.show(tick)) }
+            }
+            text x=(LEFT.midpoint(RIGHT)) y=(under + 32.0) text-anchor="middle" { (x.0) }
+            text transform="rotate(-90)" x=(-TOP.midpoint(BOTTOM)) y="12" text-anchor="middle" { (y.0) }
+            @for (run, line) in lines.iter().enumerate() {
+                @let (left, top) = (LEFT + 120.0 * (run % 4) as f64, under + 48.0 + 18.0 * (run / 4) as f64);
+                @let row = BOTTOM + 3.0 + MARK_HEIGHT * run as f64;
+                path fill="none" stroke=(colour(run)) stroke-width="2" stroke-linejoin="round" d={
+                    @for (index, point) in line.points.iter().enumerate() {
+                        (if index == 0 { "M" } else { "L" }) (at_x(point.0)) " " (at_y(point.1))
+                    }
+                    @for &mark in &line.marks { "M" (at_x(mark).min(RIGHT)) " " (row) "v" (MARK_HEIGHT - 2.0) }
+                    "M" (left) " " (top) "h18"
+                } {}
+                text x=(left + 23.0) y=(top + 4.0) { (line.name) }
+                g fill=(colour(run)) {
+                    @for (across, up, text) in line.points.iter().rev().step_by(hover_step) {
+                        circle.point.alone[line.points.len() < 20] cx=(at_x(*across)) cy=(at_y(*up)) r="4" {
+                            title { (line.name) ": " (text) }
+                        }
+                    }
+                }
+            }
         }
-        Ok(area.present()?)
-    };
-    draw().map_err(|cause| Error::check(format!("cannot draw {title}: {cause}")))?;
-    Ok(Some(svg))
+    })
 }
