@@ -77,7 +77,9 @@ class Graph:
         def renamed(literal: int) -> int:
             return numbers[literal // 2] + literal % 2
 
-        header = f"aig {len(order) - 1} {len(order) - 1 - len(held) - len(gates)} {len(held)} 1 {len(gates)}\n"
+        header = (
+            f"aig {len(order) - 1} {len(order) - 1 - len(held) - len(gates)} {len(held)} 1 {len(gates)}\n"
+        )
         rows = [*(latches[2 * node] for node in held), output]
         data = bytearray((header + "".join(f"{renamed(literal)}\n" for literal in rows)).encode())
         for node in gates:

@@ -42,17 +42,30 @@ class Die:
         self.circuit = circuit = Circuit.read(folder / "die.aag")
         self.graph = graph = Graph()
         symbols = [line.split() for line in (folder / "die.map").read_text().splitlines()]
-        inputs = [(circuit.inputs[int(at)], int(bit), name) for kind, at, bit, name in symbols if kind == "input"]
+        inputs = [
+            (circuit.inputs[int(at)], int(bit), name) for kind, at, bit, name in symbols if kind == "input"
+        ]
         registers = list(circuit.latches)
         self.select = {literal: bit for literal, bit, name in inputs if name.endswith("mutant_i")}
-        self.free = {registers[int(at)] for kind, at, _, name in symbols if kind == "latch" and FREE.search(name)}
+        self.free = {
+            registers[int(at)] for kind, at, _, name in symbols if kind == "latch" and FREE.search(name)
+        }
 
         self.started, broken = graph.leaf(), graph.leaf()
-        leaves = {literal: 0 if literal in self.select else graph.leaf() for literal in [*circuit.inputs, *registers]}
-        sources = leaves | {
-            literal: graph.choose(self.started, leaves[literal], graph.leaf()) for literal in registers if literal not in self.free
+        leaves = {
+            literal: 0 if literal in self.select else graph.leaf()
+            for literal in [*circuit.inputs, *registers]
         }
-        sources |= {literal: graph.both(leaves[literal], self.started) for literal, _, name in inputs if name == "rst_n_i"}
+        sources = leaves | {
+            literal: graph.choose(self.started, leaves[literal], graph.leaf())
+            for literal in registers
+            if literal not in self.free
+        }
+        sources |= {
+            literal: graph.both(leaves[literal], self.started)
+            for literal, _, name in inputs
+            if name == "rst_n_i"
+        }
         self.good = good = [0, 1] * (len(leaves) + len(circuit.gates) + 1)
         for literal, value in sources.items():
             good[literal], good[literal + 1] = value, value ^ 1
@@ -66,7 +79,11 @@ class Die:
         self.legal = broken ^ 1
         for literal in circuit.assumptions:
             self.legal = graph.both(self.legal, graph.either(good[literal], self.started ^ 1))
-        self.latches = {leaves[literal]: good[after] for literal, after in circuit.latches.items() if literal not in self.free}
+        self.latches = {
+            leaves[literal]: good[after]
+            for literal, after in circuit.latches.items()
+            if literal not in self.free
+        }
         self.latches |= {self.started: 1, broken: self.legal ^ 1}
 
     def with_changes(self, changes: dict[int, int]) -> list[int]:
@@ -104,7 +121,9 @@ class Die:
         for literal, leaf in own.items():
             after = self.circuit.latches[literal]
             latches[leaf] = graph.choose(self.started, bad[after], good[after])
-        graph.write(path, graph.both(graph.both(differs, self.legal), self.started), latches if in_time else {})
+        graph.write(
+            path, graph.both(graph.both(differs, self.legal), self.started), latches if in_time else {}
+        )
         return {literal for literal, after in shared.items() if good[after] != bad[after]}
 
     def is_equivalent(self, number: int, thorough: bool) -> bool:

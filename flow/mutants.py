@@ -109,7 +109,12 @@ def write_netlist(shop: Workshop, mutants: list[Mutant]) -> None:
     ]
     # An inner module's parameters are its defaults, and a netlist has none.
     cells = json.loads((shop.folder / "cells.json").read_text())["modules"][shop.top]["cells"].values()
-    commands += [f"setparam -unset {name} t:nand_*" for cell in cells if cell["type"] in modules() for name in cell["parameters"]]
+    commands += [
+        f"setparam -unset {name} t:nand_*"
+        for cell in cells
+        if cell["type"] in modules()
+        for name in cell["parameters"]
+    ]
     write = "opt_clean; bmuxmap; bwmuxmap; demuxmap"
     shop.run(
         "plant", "read_rtlil cells.il", *commands, write, "write_verilog -noattr -noparallelcase netlist.v"
