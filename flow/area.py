@@ -57,7 +57,7 @@ def sizes(work: Path, rtl: Path, top: str, flags: str = "") -> dict[str, Size]:
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         texts = pool.map(lambda name: synthesize(work, rtl, name, flags if name == top else ""), modules)
         reports = dict(zip(modules, texts, strict=True))
-    found, waiting = {}, [(top, 1)]
+    found, waiting = dict[str, Size](), [(top, 1)]
     for module, instances in waiting:
         cells = {
             cell: int(count)
