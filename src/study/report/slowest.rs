@@ -118,7 +118,7 @@ pub fn section(slowest: &Slowest, most_spans: usize) -> Markup {
     timeline.span(arrival..arrival + slowest.latency(), &time(slowest.latency()), "slowest");
     if slowest.known_from > window.start {
         timeline.row("not kept", Shape::Bus, "absent");
-        timeline.span(window.start..slowest.known_from, "steps before this are left out", "absent");
+        timeline.span(window.start..slowest.known_from, "the steps of this time were not kept", "absent");
     }
     // The channel on which the request ended comes first, and on it that die.
     let (last, mut rows) = (last_step(slowest), BTreeMap::<_, Vec<&Span>>::new());
