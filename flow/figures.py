@@ -138,7 +138,12 @@ def latency_plot(binary: Path) -> str:
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run([binary, *run.split(), f"{folder}/report.html"], capture_output=True, check=True)
         plots = re.findall(r"<svg.*?</svg>", Path(folder, "report.html").read_text(), re.DOTALL)
-    return str(plots[1]).replace("Write latency and its tail", "Write latency on a synthetic workload") + "\n"
+    # Alone, the plot lacks the page's style sheet, and has no use for the points that answer a hover.
+    frame, body = re.sub(r"<circle.*?</circle>", "", plots[1]).split(">", 1)
+    style = "<style>text { font: 13px sans-serif } .grid { stroke: #e4e4e4 }</style>"
+    paper = '<rect width="100%" height="100%" fill="white"/>'
+    body = body.replace("Tail of the write latency", "Tail of the write latency, on a synthetic workload")
+    return f'{frame} xmlns="http://www.w3.org/2000/svg">{style}{paper}{body}\n'
 
 
 def main() -> None:
