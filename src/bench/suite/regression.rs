@@ -55,6 +55,7 @@ pub trait Suite: Sync {
     fn conclude(&self, summary: &mut Summary) -> Result<()>;
 }
 
+#[expect(clippy::large_enum_variant, reason = "one is made for each test, and few tests are left out")]
 pub enum Ran {
     Test {
         entry: Entry,
