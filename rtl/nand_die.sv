@@ -49,6 +49,7 @@ module nand_die
   output logic [MaxBits-1:0]                      level_select_o,
   output logic                                    well_erase_o,
   output sense_e                                  sense_o,
+  output logic [4:0]                              read_retry_o,
   output logic [MaxPlanes-1:0][Segments-1:0]      segment_enable_o,
   output bit_lines_t [MaxPlanes-1:0]              inhibit_o,
   output bit_lines_t [MaxPlanes-1:0][MaxBits-1:0] target_o,
@@ -237,11 +238,13 @@ module nand_die
     .bus_byte_i     (bus_byte_o),
     .command_i      (command),
     .state_i        (decoder_state_o),
+    .started_job_i  (started_job),
     .set_o          (features_set),
     .byte_o         (feature_byte),
     .timing_mode_o,
     .ddr_o,
-    .nv_ddr2_o
+    .nv_ddr2_o,
+    .read_retry_o
   );
 
   nand_operands u_operands (

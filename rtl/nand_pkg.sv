@@ -102,7 +102,8 @@ package nand_pkg;
     TrimReadSense        = 6'd40,
     TrimProgramVerify    = 6'd44,
     TrimErasePulse       = 6'd48,
-    TrimPages            = 6'd56
+    TrimPages            = 6'd56,
+    TrimEccBits          = 6'd57
   } trim_e;
 
   // The addresses of get and set features.
@@ -242,6 +243,7 @@ package nand_pkg;
     logic [15:0] max_erase_us;
     logic [15:0] max_read_us;
     logic [23:0] serial;
+    logic [7:0]  ecc_bits;
   } identity_t;
 
   // What a confirm hands to the sequencer, beside the job and the blocks.

@@ -11,11 +11,13 @@ module nand_features
   input  logic [7:0]     bus_byte_i,
   input  logic           command_i,
   input  decoder_state_e state_i,
+  input  job_e           started_job_i,
   output logic           set_o,            // this is the fourth byte
   output logic [7:0]     byte_o,           // the first byte of the feature last addressed
   output logic [3:0]     timing_mode_o,
   output logic           ddr_o,            // the vendor's bursts
-  output logic           nv_ddr2_o
+  output logic           nv_ddr2_o,
+  output logic [4:0]     read_retry_o      // steps by which the last read lowers its sense voltages
 );
 
   logic [7:0] address_q, first_byte_q, pads_q;
@@ -54,6 +56,10 @@ module nand_features
 
     if (!rst_n_i || (command_i && bus_byte_i == OpReset)) {nv_ddr2_o, ddr_o, timing_mode_o} <= '0;
     else if (set_o && address_q == FeatureInterface && mode_offered) {nv_ddr2_o, ddr_o, timing_mode_o} <= first_byte_q[5:0];
+
+    // A cache read senses while the host may set the feature, so a read keeps the step that it started with.
+    if (!rst_n_i) read_retry_o <= '0;
+    else if (started_job_i inside {JobRead, JobCacheRead}) read_retry_o <= retry_q;
 
     if (!rst_n_i) begin
       pads_q <= '0;

@@ -84,7 +84,7 @@ module nand_identification
       8'd103, 8'd104: parameter_byte = half(16'(blocks[17:5]), !index[0]);
       8'd105, 8'd106: parameter_byte = half(16'(identity_i.endurance), !index[0]);
       8'd110: parameter_byte = 8'd1 << part_bits;
-      8'd112: parameter_byte = 8'd8;
+      8'd112: parameter_byte = identity_i.ecc_bits;
       8'd113: parameter_byte = 8'(geometry_i.plane_bits);
       8'd114: parameter_byte = 8'({{2{planes && features_i.cache}}, planes, 1'b0});
       8'd128: parameter_byte = 8'd5;

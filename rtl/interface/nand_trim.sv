@@ -64,6 +64,7 @@ module nand_trim
         TrimMaxEraseUs:       identity_o.max_erase_us <= data_i[15:0];
         TrimMaxReadUs:        identity_o.max_read_us <= data_i[15:0];
         TrimSerial:           identity_o.serial <= data_i;
+        TrimEccBits:          identity_o.ecc_bits <= data_i[7:0];
         default:              lengths_q[address_i] <= data_i;
       endcase
     end

@@ -13,11 +13,16 @@ impl Host {
     pub fn start(&mut self) -> Checked {
         self.confirm(Opcode::RESET)?;
         let interface = self.die().interface;
-        self.command(Opcode::SET_FEATURES)?;
-        self.address(&[feature::INTERFACE])?;
         let data = if interface.ddr { DataInterface::VendorBursts } else { DataInterface::Sdr };
-        self.write(&[data.byte(interface.timing_mode), 0, 0, 0])?;
-        self.wait().map(drop)
+        self.set_feature(feature::INTERFACE, data.byte(interface.timing_mode)).map(drop)
+    }
+
+    /// `EFh`, and the wait. Gives the busy time.
+    pub fn set_feature(&mut self, address: u8, first_byte: u8) -> Checked<Cycles> {
+        self.command(Opcode::SET_FEATURES)?;
+        self.address(&[address])?;
+        self.write(&[first_byte, 0, 0, 0])?;
+        self.wait()
     }
 
     /// A command, and the wait for R/B#. Gives the busy time.

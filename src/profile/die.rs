@@ -3,7 +3,7 @@
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::timing_mode::{BURST_LATENCY_CYCLES, nv_ddr2};
-use super::{Kind, Settings};
+use super::{BitErrors, Currents, Kind, Settings};
 use crate::base::error::Result;
 use crate::base::units::{Cycles, Nanos};
 
@@ -49,6 +49,12 @@ pub struct DieProfile {
     pub interface: Interface,
     /// Analog phase lengths and loop counts.
     pub phases: Phases,
+    /// The bit-error model.
+    #[serde(default)]
+    pub errors: BitErrors,
+    /// What the die draws. Without it no energy is reported.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub currents: Option<Currents>,
 }
 
 /// The optional commands and rules of a die.
@@ -171,6 +177,21 @@ impl DieProfile {
         let File { die } = settings.read()?;
         die.validate(&settings, "die")?;
         Ok(die)
+    }
+
+    /// The age beyond which a subpage is lost outright. With bit errors it is the host's ECC that decides.
+    pub(crate) fn subpage_lifetime(&self) -> Nanos {
+        if self.errors.enabled {
+            Nanos(u64::MAX)
+        } else {
+            Nanos(1_000_000_000) * self.subpage_retention_s.into()
+        }
+    }
+
+    /// The same die as a host sees it whose ECC corrects every error.
+    pub(crate) fn corrected(&self) -> Self {
+        let subpage_retention_s = if self.errors.enabled { u32::MAX } else { self.subpage_retention_s };
+        Self { errors: BitErrors::default(), subpage_retention_s, ..self.clone() }
     }
 
     /// Pages in a block.

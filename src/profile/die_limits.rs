@@ -54,7 +54,9 @@ impl DieProfile {
         let check = Checker { settings, table };
         self.validate_geometry(&check)?;
         self.validate_clock(&check)?;
-        self.validate_phases(&check)
+        self.validate_phases(&check)?;
+        self.errors.validate(settings, table)?;
+        self.currents.iter().try_for_each(|currents| currents.validate(settings, table))
     }
 
     fn validate_geometry(&self, check: &Checker) -> Result<()> {

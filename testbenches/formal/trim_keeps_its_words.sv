@@ -22,9 +22,9 @@ module trim_keeps_its_words
 
   `include "after_reset.svh"
 
-  logic [TrimPages:0][23:0] words_q;
+  logic [TrimEccBits:0][23:0] words_q;
   always_ff @(posedge clk_i) begin
-    for (int address = 0; address <= TrimPages; address++) begin
+    for (int address = 0; address <= TrimEccBits; address++) begin
       if (!rst_n_i) words_q[address] <= '0;
       else if (write_i && address_i == 6'(address)) words_q[address] <= data_i;
     end
@@ -32,7 +32,7 @@ module trim_keeps_its_words
 
   `define FIELD(field, address) assert (field == words_q[address][$bits(field)-1:0]);
   always_comb begin
-    assume (!write_i || address_i <= TrimPages);
+    assume (!write_i || address_i <= TrimEccBits);
     if (started_q) begin
       `FIELD(geometry_o.layers, TrimLayers)
       `FIELD(geometry_o.strings, TrimStrings)
@@ -57,6 +57,7 @@ module trim_keeps_its_words
       `FIELD(identity_o.max_erase_us, TrimMaxEraseUs)
       `FIELD(identity_o.max_read_us, TrimMaxReadUs)
       `FIELD(identity_o.serial, TrimSerial)
+      `FIELD(identity_o.ecc_bits, TrimEccBits)
     end
   end
 

@@ -125,6 +125,7 @@ impl Device {
             (die.blocks, die.endurance) = (die.blocks.max(built_for.blocks), built_for.endurance);
             (die.disturb_tolerance, die.subpage_retention_s) =
                 (built_for.disturb_tolerance, built_for.subpage_retention_s);
+            (die.errors, die.currents) = (built_for.errors, built_for.currents.clone());
             die == *built_for
         };
         if config.dies.iter().any(|(_, built_for)| fits(built_for)) {

@@ -6,6 +6,7 @@ use super::coverage::Bins;
 use super::dut::{Device, Level, PowerUp, Rtl, Taps};
 use super::failure::{Cause, Checked, Failure, Mismatch};
 use super::gates::WrongGates;
+use super::timing::PhaseCycles;
 use super::waves::{CYCLES_AFTER_DIVERGENCE, Waves};
 use crate::base::error::Result;
 use crate::base::port::{PortSet, Ports};
@@ -65,6 +66,7 @@ pub struct Lockstep {
     counts: CycleCounts,
     /// The skipped cycles in which the timer ran.
     pub(super) skipped_in_phases: u64,
+    pub(super) phase_cycles: PhaseCycles,
     /// The cycle counts when R/B# last fell and rose.
     busy_edges: [Cycles; 2],
     array_ready_at: Cycles,
@@ -121,6 +123,7 @@ impl Lockstep {
             can_skip: alone == Some(Side::Model) || device.can_skip(with_model),
             patience: patience(die),
             skipped_in_phases: 0,
+            phase_cycles: PhaseCycles::default(),
             taps: None,
             arrays: [Array::new(die), Array::new(die)],
             last_bias: BiasLines::default(),
@@ -315,7 +318,8 @@ impl Lockstep {
             self.last_inputs.clone_from(&self.inputs);
             self.observe_pins(fall_ps);
         }
-        let was_ready = self.outputs().rb_n;
+        let (was_ready, phase) = (self.outputs().rb_n, usize::from(self.outputs().phase.0));
+        self.phase_cycles[phase] += cycles;
 
         self.inputs.skip = if self.outputs().timer == 0 { 0 } else { (cycles - 1) as u32 };
         self.rtl.fall(&self.inputs, self.arrays[0].response());

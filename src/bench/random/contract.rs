@@ -142,6 +142,9 @@ impl<'a> Contract<'a> {
             Fault::FactoryBad { plane, block }
             | Fault::ProgramStuck { plane, block }
             | Fault::EraseStuck { plane, block }
+            | Fault::Age { plane, block, .. }
+            | Fault::Reads { plane, block, .. }
+            | Fault::Flip { plane, block, .. }
             | Fault::Wear { plane, block, .. } => self.faulty_blocks.insert((plane, block)),
         };
     }

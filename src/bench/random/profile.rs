@@ -69,6 +69,7 @@ pub fn overrides(dice: &mut Dice, focus: Option<Focus>) -> Vec<String> {
     let slowest = PinTiming::of_mode(mode).rea * 1000 / 3;
     let clock_ps = if dice.one_in(4) { dice.corner(1000..=slowest) } else { dice.within(1000..=slowest) };
     set("clock_ps", &clock_ps);
+    set("errors.ecc_bits", &(clock_ps % 255));
     set("interface.timing_mode", &mode);
     set("interface.ddr", &dice.one_in(2));
 

@@ -119,13 +119,7 @@ impl fmt::Display for Step {
                 write!(f, "pins {}", cycles.0)?;
                 levels.iter().try_for_each(|(pin, level)| write!(f, " {pin}={level:x}"))
             }
-            Self::Fault(Fault::FactoryBad { plane, block }) => write!(f, "fault bad {plane}/{block}"),
-            Self::Fault(Fault::ProgramStuck { plane, block }) => write!(f, "fault program {plane}/{block}"),
-            Self::Fault(Fault::EraseStuck { plane, block }) => write!(f, "fault erase {plane}/{block}"),
-            Self::Fault(Fault::BitLineStuck { plane, line }) => write!(f, "fault bit-line {plane} {line}"),
-            Self::Fault(Fault::Wear { plane, block, erases }) => {
-                write!(f, "fault wear {plane}/{block} {erases}")
-            }
+            Self::Fault(fault) => write!(f, "fault {fault}"),
             Self::PowerCycle => f.write_str("power-cycle"),
             Self::Violation(rule) => write!(f, "violation {}", rule.name()),
             Self::Allow(None) => f.write_str("allow all"),

@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 
 use super::stopwatch::{Stopwatch, page};
-use super::{Burst, BusTimes, BusyTimes, PlaneExtras, TimingTable};
+use super::{Burst, BusTimes, BusyTimes, Energies, PlaneExtras, TimingTable};
 use crate::base::error::{Error, Result};
 use crate::base::units::{Cycles, Nanos};
 use crate::bench::dut::{Device, PowerUp};
@@ -44,16 +44,16 @@ impl TimingTable {
 
 /// Time does not depend on these, and the measurement must not wear the die out.
 fn hardy(die: &DieProfile) -> DieProfile {
-    let mut die = die.clone();
+    let mut die = die.corrected();
     (die.endurance, die.blocks, die.disturb_tolerance) = (10_000, 1, 250);
     die
 }
 
 fn measure(lockstep: Lockstep) -> Checked<TimingTable> {
     let mut watch = Stopwatch::new(Host::new(lockstep)?)?;
-    let mut busy = BusyTimes::default();
-    pages(&mut watch, &mut busy)?;
-    erases(&mut watch, &mut busy)?;
+    let (mut busy, mut energy) = (BusyTimes::default(), Energies::default());
+    pages(&mut watch, &mut busy, &mut energy)?;
+    erases(&mut watch, &mut busy, &mut energy)?;
     if watch.die().features.cache {
         watch.host.sense(page(0, 0), 0)?;
         let cycles = watch.host.confirm(Opcode::READ_CACHE_END)?;
@@ -62,38 +62,57 @@ fn measure(lockstep: Lockstep) -> Checked<TimingTable> {
     if watch.die().features.suspend {
         suspends(&mut watch, &mut busy)?;
     }
-    let table = TimingTable { busy, multi_plane_extra: planes(&mut watch)?, bus: bus(&mut watch)? };
+    let energy = watch.die().currents.is_some().then_some(energy);
+    let mut table =
+        TimingTable { busy, multi_plane_extra: planes(&mut watch)?, bus: bus(&mut watch)?, energy };
+    (table.bus.set_features_ns, table.busy.set_features_ns) = watch.set_feature()?;
     watch.host.check_protocol().map(|()| table)
 }
 
 /// Reads and every kind of program, on each layer.
-fn pages(watch: &mut Stopwatch, busy: &mut BusyTimes) -> Checked {
+fn pages(watch: &mut Stopwatch, busy: &mut BusyTimes, energy: &mut Energies) -> Checked {
     let die = watch.die().clone();
     let firsts = || (0..die.layers).map(|layer| layer * die.pages_per_layer());
     for first in firsts() {
-        let levels = first..first + die.bits_per_cell;
-        busy.program_ns.push(levels.clone().map(|number| watch.program(1, number)).collect::<Checked<_>>()?);
-        busy.read_ns.push(levels.map(|number| watch.read(1, number)).collect::<Checked<_>>()?);
+        let (levels, mut programs, mut reads) = (first..first + die.bits_per_cell, Vec::new(), Vec::new());
+        let program =
+            |number| watch.metered(&mut programs, |ma| ma.program_ma, |watch| watch.program(1, number));
+        busy.program_ns.push(levels.clone().map(program).collect::<Checked<_>>()?);
+        let read = |number| watch.metered(&mut reads, |ma| ma.read_ma, |watch| watch.read(1, number));
+        busy.read_ns.push(levels.map(read).collect::<Checked<_>>()?);
+        energy.program_pj.push(programs);
+        energy.read_pj.push(reads);
     }
     if die.subpages > 1 {
         watch.erase(1, PartialBlock::WHOLE)?;
-        busy.subpage_program_ns =
-            firsts().map(|number| watch.program_subpage(number)).collect::<Checked<_>>()?;
+        for number in firsts() {
+            let program = |watch: &mut Stopwatch| watch.program_subpage(number);
+            busy.subpage_program_ns.push(watch.metered(
+                &mut energy.subpage_program_pj,
+                |ma| ma.program_ma,
+                program,
+            )?);
+        }
     }
     if die.features.fsp {
         watch.erase(1, PartialBlock::WHOLE)?;
         for layer in 0..die.layers {
-            let (store, program) = watch.program_full_sequence(layer * die.strings)?;
-            busy.level_store_ns = Some(store);
-            busy.fsp_ns.push(program);
+            let all_levels = |watch: &mut Stopwatch| {
+                let (store, program) = watch.program_full_sequence(layer * die.strings)?;
+                busy.level_store_ns = Some(store);
+                busy.fsp_ns.push(program);
+                Ok(store * (die.bits_per_cell - 1).into() + program)
+            };
+            watch.metered(&mut energy.fsp_pj, |ma| ma.program_ma, all_levels)?;
         }
     }
     Ok(())
 }
 
-fn erases(watch: &mut Stopwatch, busy: &mut BusyTimes) -> Checked {
+fn erases(watch: &mut Stopwatch, busy: &mut BusyTimes, energy: &mut Energies) -> Checked {
     for depth in 0..=watch.die().partial_erase_depth {
-        busy.erase_ns.push(watch.erase(1, PartialBlock(1 << depth))?);
+        let erase = |watch: &mut Stopwatch| watch.erase(1, PartialBlock(1 << depth));
+        busy.erase_ns.push(watch.metered(&mut energy.erase_pj, |ma| ma.erase_ma, erase)?);
     }
     Ok(())
 }
@@ -159,6 +178,7 @@ fn bus(watch: &mut Stopwatch) -> Checked<BusTimes> {
         partial_erase_command_ns: erase_command(watch, PartialBlock(2))?,
         status_ns: die.nanos(watch.on_bus(|host| host.status().map(drop))?),
         command_ns: die.nanos(watch.on_bus(|host| host.command(Opcode::LEVEL_1))?),
+        ..BusTimes::default()
     })
 }
 

@@ -36,7 +36,11 @@ fn numbers(value: &Value, path: &str, found: &mut Vec<(String, i64)>) {
 pub fn moved(die: &str, before: &TimingTable, after: &TimingTable) -> Vec<Moved> {
     let [before, after] = [before, after].map(|table| {
         let mut found = Vec::new();
-        numbers(&serde_json::to_value(table).unwrap_or_default(), "", &mut found);
+        numbers(
+            &serde_json::to_value(TimingTable { energy: None, ..table.clone() }).unwrap_or_default(),
+            "",
+            &mut found,
+        );
         found
     });
     let mut moved: Vec<Moved> = Vec::new();

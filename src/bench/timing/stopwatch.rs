@@ -1,10 +1,11 @@
 //! Times single operations at the pins, and checks that each did its work.
 
+use super::energy::picojoules;
 use crate::base::units::{Cycles, Nanos};
 use crate::bench::{Checked, Host};
 use crate::die::PartialBlock;
-use crate::die::onfi::{Opcode, PageAddress};
-use crate::profile::DieProfile;
+use crate::die::onfi::{Opcode, PageAddress, feature};
+use crate::profile::{Currents, DieProfile};
 
 const DATA: [u8; 2] = [0x00, 0xA5];
 
@@ -24,6 +25,29 @@ impl Stopwatch {
 
     pub fn die(&self) -> &DieProfile {
         self.host.die()
+    }
+
+    /// Gives the busy time of `operation`, and adds its energy to `energies`.
+    pub fn metered(
+        &mut self,
+        energies: &mut Vec<u64>,
+        usual_ma: fn(&Currents) -> f64,
+        operation: impl FnOnce(&mut Self) -> Checked<Nanos>,
+    ) -> Checked<Nanos> {
+        self.host.lockstep().phase_cycles.fill(0);
+        let busy = operation(self)?;
+        let phases = self.host.lockstep().phase_cycles;
+        energies.push(picojoules(self.die(), usual_ma, busy, &phases));
+        Ok(busy)
+    }
+
+    /// The time of a set features on the bus, and its busy time.
+    pub fn set_feature(&mut self) -> Checked<(Nanos, Nanos)> {
+        self.host.release_bus()?;
+        let start = self.host.lockstep().cycle();
+        let busy = self.host.set_feature(feature::READ_RETRY, 0)?;
+        let on_bus = Cycles(self.host.lockstep().busy_edges()[0].0.saturating_sub(start.0));
+        Ok((self.die().nanos(on_bus), self.die().nanos(busy)))
     }
 
     /// Opens each of the first `planes` planes, queues all but the last, and gives the busy time.

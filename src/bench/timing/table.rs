@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::Energies;
 use crate::base::units::Nanos;
 
 /// Bus time of a step that moves data: a fixed part, and a part for each byte.
@@ -41,6 +42,8 @@ pub struct BusTimes {
     pub command_ns: Nanos,
     /// `70h` and its byte.
     pub status_ns: Nanos,
+    /// `EFh`, its address and its four bytes.
+    pub set_features_ns: Nanos,
 }
 
 /// How long R/B# stays low, for one plane. A list is empty where the die lacks the operation.
@@ -70,6 +73,8 @@ pub struct BusyTimes {
     pub program_resume_ns: Option<Nanos>,
     /// What `B1h` adds to the rest of a suspended erase.
     pub erase_resume_ns: Option<Nanos>,
+    /// Set features, which a read retry needs.
+    pub set_features_ns: Nanos,
 }
 
 /// What using several planes at once adds to a busy time. Index 0 is one plane.
@@ -94,4 +99,7 @@ pub struct TimingTable {
     pub busy: BusyTimes,
     /// Additions for multi-plane operations.
     pub multi_plane_extra: PlaneExtras,
+    /// Where the profile gives currents.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub energy: Option<Energies>,
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{Burst, TimingTable};
+use super::{Burst, TimingTable, joules};
 use crate::base::units::Nanos;
 use crate::profile::DieProfile;
 
@@ -60,6 +60,7 @@ impl Text<'_> {
             ("suspend", busy.suspend_ns),
             ("resume of a program adds", busy.program_resume_ns),
             ("resume of an erase adds", busy.erase_resume_ns),
+            ("set features", Some(busy.set_features_ns)),
         ] {
             time.map_or(Ok(()), |time| row(f, name, time, ""))?;
         }
@@ -89,7 +90,35 @@ impl Text<'_> {
             row(f, "partial erase command", bus.partial_erase_command_ns, "")?;
         }
         row(f, "change of plane or column", bus.select_plane_ns, "")?;
+        row(f, "set features", bus.set_features_ns, "")?;
         row(f, "status", bus.status_ns, "")
+    }
+
+    fn energy(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let (die, Some(energy), Some(currents)) = (self.1, &self.0.energy, &self.1.currents) else {
+            return Ok(());
+        };
+        let mut rows = vec![
+            ("read".into(), energy.read_pj.concat()),
+            ("program".into(), energy.program_pj.concat()),
+            ("subpage program".into(), energy.subpage_program_pj.clone()),
+            (format!("full-sequence program, {} pages", die.bits_per_cell), energy.fsp_pj.clone()),
+        ];
+        for (depth, &erase) in energy.erase_pj.iter().enumerate() {
+            rows.push((format!("erase of {} pages", die.pages_per_block() >> depth), vec![erase]));
+        }
+        let on_bus = currents.volts * currents.bus_ma * self.0.bus.data_out.time(die.page_bytes).0 as f64;
+        rows.push(("a page on the bus".into(), vec![on_bus as u64]));
+        write!(f, "\nEnergy of one plane, at {} V", currents.volts)?;
+        for (name, all) in rows {
+            let Some((least, most)) = all.iter().min().zip(all.iter().max()) else { continue };
+            let [least, most] = [least, most].map(|&picojoules| joules(picojoules as f64 * 1e-12));
+            write!(f, "\n  {name:<34}{least:>12}")?;
+            if most != least {
+                write!(f, "  up to {most}, by layer and level")?;
+            }
+        }
+        Ok(())
     }
 }
 
@@ -98,6 +127,7 @@ impl Display for Text<'_> {
         f.write_str("R/B# low")?;
         self.busy(f)?;
         f.write_str("\nOn the bus")?;
-        self.bus(f)
+        self.bus(f)?;
+        self.energy(f)
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::errors::{ErrorRate, Exposure, Luck};
 use super::rules::{ALL_SEGMENTS, BlockCondition, PageCondition, SegmentMask};
 use super::{PageData, ones};
 use crate::base::units::Nanos;
@@ -13,6 +14,18 @@ pub struct Page {
     pub condition: PageCondition,
     /// Segments with a program that has not finished, or went too far.
     pub unsettled: SegmentMask,
+    pub written: Nanos,
+    /// Age that was added with no time passing.
+    pub aged: Nanos,
+    /// Programs before the last subpage of ESP's kind.
+    pub earlier_programs: u8,
+}
+
+impl Page {
+    /// The time as its cells feel it.
+    fn felt(&self, now: Nanos) -> Nanos {
+        Nanos(now.0.saturating_add(self.aged.0))
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -50,8 +63,7 @@ impl Block {
         let mut data = PageData::default();
         if let Some(page) = self.pages.get(&number) {
             data = page.data.clone();
-            lost |= page.unsettled
-                | page.condition.lost(now, Nanos(1_000_000_000) * die.subpage_retention_s.into());
+            lost |= page.unsettled | page.condition.lost(page.felt(now), die.subpage_lifetime());
             if self.condition.disturbances(layer) > die.disturb_tolerance {
                 lost |= page.condition.programmed();
             }
@@ -60,6 +72,34 @@ impl Block {
         if self.marked_bad && (number == 0 || number + 1 == die.pages_per_block()) {
             data.set(die.page_bytes, 0);
         }
+        data
+    }
+
+    /// A read at the level of this `retry` step, with its bit errors. `place` is the block's plane and number.
+    pub fn sense(
+        &mut self,
+        die: &DieProfile,
+        place: [u32; 2],
+        number: u32,
+        retry: u8,
+        now: Nanos,
+    ) -> PageData {
+        let mut data = self.read(die, number, now);
+        if let Some(page) = self.pages.get(&number).filter(|_| die.errors.enabled) {
+            let exposure = Exposure {
+                age: Nanos(page.felt(now).0.saturating_sub(page.written.0)),
+                earlier_programs: page.earlier_programs,
+                ..Exposure::of_layer(&self.condition, number / die.pages_per_layer())
+            };
+            let luck = Luck::of(&[die.errors.seed, place[0], place[1], number, exposure.erases]);
+            data.flip_weak_cells(
+                die,
+                page.condition.programmed(),
+                luck,
+                ErrorRate::new(die, exposure).at(retry),
+            );
+        }
+        self.condition.read(1);
         data
     }
 
@@ -78,6 +118,11 @@ impl Block {
     ) -> &mut Page {
         self.condition.program(page / die.pages_per_layer());
         let page = self.pages.entry(page).or_default();
+        let is_new = page.condition.programmed() == 0;
+        if is_new || !die.features.partial_program {
+            (page.written, page.aged) = (now, Nanos(0));
+            page.earlier_programs = page.earlier_programs.saturating_add(u8::from(!is_new));
+        }
         if die.features.partial_program {
             page.condition.program_in_place(segments);
         } else {

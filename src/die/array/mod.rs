@@ -4,6 +4,7 @@
 //! gate really erases the wrong pages.
 
 mod block;
+pub(crate) mod errors;
 mod fault;
 mod page;
 mod plane;
@@ -86,11 +87,11 @@ impl Array {
     /// Puts data into a page in the same way.
     pub(crate) fn preload_page(&mut self, at: PageAddress, condition: PageCondition, data: PageData) {
         let block = self.planes[at.plane as usize].block_mut(&self.die, at.block);
-        block.pages.insert(at.page, block::Page { data, condition, unsettled: 0 });
+        block.pages.insert(at.page, block::Page { data, condition, ..Default::default() });
     }
 
     /// Replaces a page with no pulse. It then counts as programmed, unless every byte is `FFh`.
-    pub(crate) fn poke(&mut self, at: PageAddress, data: PageData) {
+    pub(crate) fn poke(&mut self, at: PageAddress, data: PageData, now: Nanos) {
         let block = self.planes[at.plane as usize].block_mut(&self.die, at.block);
         let segments = data.segments_with_data(&self.die);
         if segments == 0 {
@@ -99,7 +100,8 @@ impl Array {
         }
         let mut condition = PageCondition::default();
         condition.program_in_place(if self.die.subpages > 1 { segments } else { rules::ALL_SEGMENTS });
-        block.pages.insert(at.page, block::Page { data, condition, unsettled: 0 });
+        block.condition.hold_data(at.page / self.die.pages_per_layer());
+        block.pages.insert(at.page, block::Page { data, condition, written: now, ..Default::default() });
     }
 
     /// The pages that hold data or a bad block's mark.
@@ -111,7 +113,7 @@ impl Array {
         pages.collect()
     }
 
-    /// What a read of the page would give at `now`.
+    /// What a read of the page would give at `now`, less its random bit errors.
     pub fn peek(&self, page: PageAddress, now: Nanos) -> PageData {
         let plane = self.planes.get(page.plane as usize);
         plane.map(|plane| plane.read(&self.die, page.block, page.page, now)).unwrap_or_default()

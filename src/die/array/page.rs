@@ -1,5 +1,6 @@
 //! A page's bytes, and where its segments and the RTL's slice lie among them.
 
+use super::errors::Luck;
 use super::rules::SegmentMask;
 use crate::die::signals::BitLines;
 use crate::profile::{DieProfile, SEGMENTS};
@@ -68,6 +69,22 @@ impl PageData {
         for column in (0..die.columns()).filter(|&column| segments >> segment_of(die, column) & 1 == 1) {
             let noise = (column.wrapping_add(1).wrapping_mul(0x9E37_79B9) >> 24) as u8;
             self.set(column, self.get(column) ^ noise.max(1));
+        }
+    }
+
+    /// Inverts the `bits` of one byte.
+    pub(super) fn flip(&mut self, column: u32, bits: u8) {
+        self.set(column, self.get(column) ^ bits);
+    }
+
+    /// Inverts each bit of `segments` whose luck is below `rate`.
+    pub(super) fn flip_weak_cells(&mut self, die: &DieProfile, segments: SegmentMask, luck: Luck, rate: f64) {
+        for column in (0..die.columns()).filter(|&column| segments >> segment_of(die, column) & 1 == 1) {
+            let is_weak = |bit: u32| luck.draw((column * 8 + bit).into()) < rate;
+            let bits = (0..8).fold(0, |bits, bit| bits | u8::from(is_weak(bit)) << bit);
+            if bits != 0 {
+                self.flip(column, bits);
+            }
         }
     }
 

@@ -155,8 +155,13 @@ impl Plane {
 
     fn sense_read(&mut self, die: &DieProfile, bias: &BiasLines, now: Nanos) -> Sensed {
         let block = bias.block[self.index].into();
-        let mut pages =
-            pages_under(die, bias, bias.gate_sense).into_iter().map(|page| self.read(die, block, page, now));
+        let (place, mut cells) = ([self.index as u32, block], self.blocks.get_mut(&block));
+        let mut pages = pages_under(die, bias, bias.gate_sense).into_iter().map(|page| {
+            cells
+                .as_mut()
+                .map(|cells| cells.sense(die, place, page, bias.read_retry, now))
+                .unwrap_or_default()
+        });
         let mut data = pages.next().unwrap_or_default();
         pages.for_each(|other| data.and(&other, |_| true));
         if !conducts(die, bias, bias.gate_sense) {
@@ -182,6 +187,15 @@ impl Plane {
             Fault::EraseStuck { block, .. } => self.block_mut(die, block).erase_stuck = true,
             Fault::BitLineStuck { line, .. } => self.stuck_lines[usize::from(line / 64)] |= 1 << (line % 64),
             Fault::Wear { block, erases, .. } => self.block_mut(die, block).condition.wear(erases),
+            Fault::Reads { block, reads, .. } => self.block_mut(die, block).condition.read(reads),
+            Fault::Age { block, time, .. } => {
+                for page in self.block_mut(die, block).pages.values_mut() {
+                    page.aged = Nanos(page.aged.0.saturating_add(time.0));
+                }
+            }
+            Fault::Flip { block, page, column, bit, .. } => {
+                self.block_mut(die, block).pages.entry(page).or_default().data.flip(column, 1 << (bit % 8));
+            }
         }
     }
 }

@@ -14,6 +14,8 @@ pub const ALL_SEGMENTS: SegmentMask = (1 << SEGMENTS) - 1;
 #[derive(Clone, Copy, Debug, Default)]
 struct LayerCondition {
     erases: u32,
+    /// The block's reads at the last erase.
+    reads_before: u32,
     disturbances: u8,
     holds_data: bool,
     /// The neighbours, below and above, that kept their data through this layer's last erase.
@@ -24,19 +26,21 @@ struct LayerCondition {
 #[derive(Clone, Debug)]
 pub struct BlockCondition {
     layers: Vec<LayerCondition>,
+    reads: u32,
 }
 
 impl BlockCondition {
     /// A new, erased block.
     pub fn new(layers: u32) -> Self {
-        Self { layers: vec![LayerCondition::default(); layers as usize] }
+        Self { layers: vec![LayerCondition::default(); layers as usize], reads: 0 }
     }
 
     /// Records a completed erase of adjacent layers.
     pub fn erase(&mut self, layers: Range<u32>) {
         let (first, end) = (layers.start as usize, layers.end as usize);
         for layer in &mut self.layers[first..end] {
-            *layer = LayerCondition { erases: layer.erases.saturating_add(1), ..LayerCondition::default() };
+            let (erases, reads_before) = (layer.erases.saturating_add(1), self.reads);
+            *layer = LayerCondition { erases, reads_before, ..LayerCondition::default() };
         }
         if first > 0 {
             self.layers[first - 1].will_disturb[1] = false;
@@ -60,6 +64,21 @@ impl BlockCondition {
                 *count = count.saturating_add(1);
             }
         }
+    }
+
+    /// Records data that came with no pulse, and so disturbed nothing.
+    pub fn hold_data(&mut self, layer: u32) {
+        self.layers[layer as usize].holds_data = true;
+    }
+
+    /// Records reads of any of its pages, each of which puts the pass voltage on all the others.
+    pub fn read(&mut self, count: u32) {
+        self.reads = self.reads.saturating_add(count);
+    }
+
+    /// Reads of the block since the layer's erase.
+    pub fn reads(&self, layer: u32) -> u32 {
+        self.reads - self.layers[layer as usize].reads_before
     }
 
     /// Disturbances that the layer has taken since its erase. Its data is lost above the die's tolerance.

@@ -16,7 +16,7 @@ impl Chip {
         Ok(self.monitor.part().row(lun, at))
     }
 
-    /// What a read of the page would give: its data, and then its spare bytes.
+    /// What a read of the page would give, less its random bit errors: its data, and then its spare bytes.
     pub fn read_page(&self, row: u32) -> Result<Vec<u8>> {
         let (lun, at) = self.locate(row)?;
         let data = self.luns[lun].array.peek(at, Nanos(self.now_ps / 1000));
@@ -34,7 +34,7 @@ impl Chip {
             .zip(bytes)
             .filter(|(_, byte)| **byte != 0xFF)
             .for_each(|(column, &byte)| data.set(column, byte));
-        self.luns[lun].array.poke(at, data);
+        self.luns[lun].array.poke(at, data, Nanos(self.now_ps / 1000));
         Ok(())
     }
 
@@ -44,8 +44,7 @@ impl Chip {
             return Err(self.lacks(&format!("LUN {lun}")));
         }
         if let Some(misfit) = fault.misfit(self.die()) {
-            let (planes, blocks) = (self.die().planes, self.die().blocks);
-            return Err(Error::input(misfit).mend(format!("it has {planes} planes of {blocks} blocks")));
+            return Err(Error::input(misfit));
         }
         self.luns[lun as usize].array.inject(fault);
         Ok(())

@@ -5,13 +5,14 @@ use super::router::Cycle;
 use crate::base::units::Cycles;
 use crate::die::array::Array;
 use crate::die::model::Die;
-use crate::die::onfi::{BURST_LATENCY_CYCLES, nv_ddr2};
+use crate::die::onfi::BURST_LATENCY_CYCLES;
 use crate::die::protocol::Pins;
 use crate::die::signals::{BusEvent, DecoderState, Inputs, Phase};
 use crate::profile::DieProfile;
 
 /// A wait ends this many cycles before its phase does, so that the phase's last cycles are stepped.
 const WAIT_END: u32 = 2;
+const FASTEST_SDR_MODE: u8 = 5;
 const NEVER: u64 = u64::MAX;
 
 /// The pins that a die samples. Aligned so that two compare as one word.
@@ -64,10 +65,13 @@ pub(super) struct Lun {
 impl Lun {
     pub fn new(die: &DieProfile, number: u32) -> Self {
         let (clock_ps, wires) = (u64::from(die.clock_ps), Wires::of(&Pins::IDLE, false));
+        // Each die has weak cells of its own.
+        let mut cells = die.clone();
+        cells.errors.seed ^= number << 30;
         Self {
             number,
             model: Die::trimmed(die),
-            array: Array::new(die),
+            array: Array::new(&cells),
             package_page: None,
             clock_ps,
             edge_ps: clock_ps / 2,
@@ -98,11 +102,11 @@ impl Lun {
         self.model.outputs().rb_n
     }
 
-    /// The mode whose timing its pads keep.
+    /// The SDR mode whose timing its pads keep. In NV-DDR2 that is the fastest, whose bytes suit whatever mode follows.
     #[inline]
     pub fn mode(&self) -> u8 {
         let outputs = self.model.outputs();
-        if outputs.nv_ddr2 { nv_ddr2::COMMAND_MODE } else { outputs.timing_mode }
+        if outputs.nv_ddr2 { FASTEST_SDR_MODE } else { outputs.timing_mode }
     }
 
     /// Changes the pins. The clock must have been run to `time_ps`.

@@ -14,7 +14,7 @@ pub(super) struct Features {
     pub timing_mode: u8,
     nv_ddr2_pads: u8,
     drive_strength: u8,
-    read_retry: u8,
+    pub read_retry: u8,
 }
 
 impl Default for Features {

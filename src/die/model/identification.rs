@@ -84,7 +84,7 @@ fn organisation(trims: &Trims) -> [Field; 18] {
         (105, 2, trims.word(Trim::ENDURANCE)),
         (107, 1, 1), // blocks guaranteed good
         (110, 1, 1 << part_bits),
-        (112, 1, 8), // bits that the ECC must correct
+        (112, 1, trims.word(Trim::ECC_BITS)),
         (113, 1, trims.plane_bits()),
         (166, 1, trims.layers()),
         (167, 1, trims.strings()),

@@ -40,7 +40,7 @@ use sequencer::{Conditions, Sequencer};
 use trims::Trims;
 
 use crate::die::onfi::Opcode;
-use crate::die::signals::{ArrayResponse, BusEvent, DecoderState, Inputs, Outputs, Phase, Source};
+use crate::die::signals::{ArrayResponse, BusEvent, DecoderState, Inputs, Job, Outputs, Phase, Source};
 use crate::profile::DieProfile;
 
 /// One NAND die, less its cells. It learns its geometry and phase lengths through the trim port.
@@ -150,6 +150,10 @@ impl Die {
     fn step_every_block(&mut self, inputs: &Inputs, array: &ArrayResponse) {
         self.put_out_data(array);
         let moved = self.step_array_side(inputs.skip, array);
+        // The sequencer has just taken a read, which keeps this step to its end.
+        if self.decoder.job.is_none() && matches!(self.outputs.job, Job::READ | Job::CACHE_READ) {
+            self.outputs.bias.read_retry = self.decoder.features.read_retry;
+        }
         self.decoder.step(&self.outputs, &self.trims);
         self.front_end.sample(inputs, &self.outputs);
         if inputs.trim_write && self.outputs.decoder_state == DecoderState::POWER_ON {

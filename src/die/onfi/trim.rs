@@ -52,6 +52,7 @@ coded! {
         PROGRAM_VERIFY = 44,
         ERASE_PULSE = 48,
         PAGES = 56,
+        ECC_BITS = 57,
     }
 }
 
@@ -68,6 +69,7 @@ pub fn trim_words(die: &DieProfile) -> Vec<(Trim, u32)> {
     let bytes: Vec<u8> = words.iter().flat_map(|(_, word)| word.to_le_bytes()).collect();
     words.push((Trim::SERIAL, crc.checksum(&bytes)));
     words.extend([(Trim::NV_DDR2_MODES, die.nv_ddr2_modes()), (Trim::PAGES, die.pages_per_block())]);
+    words.push((Trim::ECC_BITS, die.errors.announced_ecc_bits()));
     words
 }
 

@@ -101,6 +101,8 @@ ports! {
         well_erase: bool = 1 in "page_decoder",
         /// What the sense amplifiers measure.
         sense: Sense = 3 in "page_decoder",
+        /// Steps by which a read's sense voltages are lowered.
+        read_retry: u8 = 5 in "features",
         /// Four bits for each plane, plane 0 lowest: the segments that a program may touch.
         segment_enable: u16 = 16 in "sbpi",
         /// By plane: the bit lines at Vcc, whose cells a pulse leaves alone.

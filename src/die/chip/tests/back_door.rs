@@ -67,3 +67,24 @@ fn an_image_comes_back_whole_and_a_bad_one_changes_nothing() {
     loaded.load_image(&path).unwrap();
     assert_eq!(loaded.written_rows(), [64]);
 }
+
+#[test]
+fn the_pins_have_bit_errors_that_differ_by_lun_and_the_back_door_has_none() {
+    let mut host = Host::new("tiny", &["errors.enabled=true", "errors.floor=0.05"], 2);
+    let [first, second] = [0, 1].map(|lun| {
+        let row = host.chip.row(lun, 1, 2).unwrap();
+        host.chip.write_page(row, &[0; 64]).unwrap();
+        assert_eq!(host.chip.read_page(row).unwrap()[..64], [0; 64]);
+        host.read_page(row, 64)
+    });
+    assert!(first != [0; 64] && second != [0; 64] && first != second);
+}
+
+#[test]
+fn a_page_from_the_back_door_is_disturbed_as_any_other() {
+    let mut host = Host::new("tiny", &["disturb_tolerance=0"], 1);
+    host.chip.write_page(0, b"edge").unwrap();
+    host.command(0x60).row(0).address(&[9]).command(0xD0).wait();
+    host.load(6, &[0]).command(0x10).wait();
+    assert_ne!(host.read_page(0, 4), b"edge");
+}

@@ -102,3 +102,12 @@ fn nv_ddr2_carries_data_at_each_modes_full_rate() {
         assert_eq!(host.violations(), [""; 0], "mode {mode}");
     }
 }
+
+/// A host with no R/B# polls in the new mode while the change is still under way.
+#[test]
+fn the_status_can_be_read_while_the_chip_leaves_nv_ddr2() {
+    let mut host = Host::in_mode("onfi-tlc", 0x26, 1);
+    host.command(0xFF).pause(200);
+    host.timing = crate::die::onfi::PinTiming::of_mode(4);
+    assert_eq!(host.command(0x70).read(2), [0x80; 2]);
+}
