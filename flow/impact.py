@@ -1,4 +1,4 @@
-"""What the working tree changes since a revision, or what other RTL changes: the regression, the timing, the area and an SSD run."""
+"""What the working tree changes since a revision, or what other RTL changes: the regression, timing and energy, the area and an SSD run."""
 
 import argparse
 import json
@@ -21,6 +21,8 @@ SSD_FIGURES = {
     "gc.mean_latency_us": "GC mean, µs",
     "write_amplification": "write amplification",
     "wear.spent_lifetime": "spent lifetime",
+    "energy_j": "energy, J",
+    "energy.peak_ma": "peak current, mA",
 }
 
 
@@ -104,7 +106,7 @@ def timing(sides: list[Build]) -> str:
             rows.append(row(f"{die}: {paths[0]}{more}", before.get(paths[0]), after.get(paths[0])))
             if not same:
                 rows.append(row(f"{die}: {paths[-1]}", before.get(paths[-1]), after.get(paths[-1])))
-    texts = [table("time", rows)] if rows else [] if unmeasured else ["No timing moved."]
+    texts = [table("time or energy", rows)] if rows else [] if unmeasured else ["No timing moved, and no energy."]
     if unmeasured:
         texts.append(f"Not measured, as one side diverges on them or lacks them: {', '.join(unmeasured)}.")
     return "\n\n".join(texts)

@@ -10,8 +10,13 @@ reproduce: build ## run the real drives and each paper's studies into results/; 
 	  echo; \
 	done; exit $$status
 
+.PHONY: retries
+retries: build ## plot read latency against age and wear into results/retries/
+	$(PYTHON) -B reproduce/retries.py --binary $(WORDLINE) --out '$(RESULTS)'/retries
+
 .PHONY: figures
-figures: build ## draw docs/figures/ again from real runs
+figures: build retries ## draw docs/figures/ again from real runs
 	$(FLOW) flow/figures.py --binary $(WORDLINE)
 	$(PYTHON) -B reproduce/drives.py --binary $(WORDLINE) --out '$(RESULTS)'/drives
 	cp '$(RESULTS)'/drives/real-drives.svg docs/figures/
+	cp '$(RESULTS)'/retries/read-retries.svg docs/figures/

@@ -66,7 +66,8 @@ int wordline_write(wordline_chip *chip, int row, int column, const unsigned char
 int wordline_load_image(wordline_chip *chip, const char *path);
 int wordline_save_image(wordline_chip *chip, const char *path);
 
-/* Plants a fault, written as in a script: "bad 0/3", "program 0/3", "erase 0/3", "wear 0/3 3000" or "bit-line 0 17". */
+/* Plants a fault, written as in a script: "bad 0/3", "program 0/3", "erase 0/3", "wear 0/3 3000", "age 0/3 90d",
+ * "reads 0/3 1000", "flip 0/3/17+512 7" or "bit-line 0 17". */
 int wordline_fault(wordline_chip *chip, int lun, const char *fault);
 
 #ifdef __cplusplus

@@ -8,9 +8,9 @@ use crate::base::error::Error;
 use crate::drive::profile::DriveProfile;
 use crate::drive::stats::diary::Slowest;
 pub use crate::drive::stats::figures::{
-    AuditResult, BufferResult, ByDirection, ChannelLoad, CheckResult, Ending, Extras, FlashCounts, GcResult,
-    HostBytes, Interval, KindWear, Latency, LatencySplit, RequestCounts, Series, Utilisation, Warning,
-    WearResult,
+    AuditResult, BufferResult, ByDirection, ChannelLoad, CheckResult, Ending, EnergyResult, ErrorResult,
+    Extras, FlashCounts, GcResult, HostBytes, Interval, KindWear, Latency, LatencySplit, RequestCounts,
+    Series, Utilisation, Warning, WearResult,
 };
 use crate::drive::trace::SourceSummary;
 
@@ -53,6 +53,14 @@ pub struct RunResult {
     pub flash: FlashCounts,
     pub gc: GcResult,
     pub wear: WearResult,
+    /// Where bits flip, or blocks fail or are refreshed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub errors: Option<ErrorResult>,
+    /// The dies' energy, where their profiles give currents.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub energy_j: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub energy: Option<EnergyResult>,
     pub buffer: BufferResult,
     pub utilisation: Utilisation,
     /// The FTL's own figures.
@@ -96,6 +104,10 @@ impl RunResult {
             Error::check(cause)
         };
         check.or(audit).map(Error::check).or(match self.ending {
+            Ending::WornOut if self.errors.as_ref().is_some_and(|errors| errors.reserve_exhausted) => Some(
+                stopped("used up a plane's reserve of blocks")
+                    .mend("raise failures.reserve, or let fewer fail"),
+            ),
             Ending::WornOut => {
                 Some(stopped("wore out").mend("raise die.endurance or drive.spare, or write less"))
             }

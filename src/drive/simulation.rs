@@ -145,7 +145,8 @@ impl Simulation {
         // The shadow page, and the versions of its grains.
         let slots = u64::from(self.config.slots_per_page);
         let checked = if self.check || self.audit.is_some() { 136 } else { 0 };
-        self.memory_at(checked * slots.div_ceil(4))
+        let aged = if self.config.kinds().any(|(die, _)| die.errors.enabled) { 17 } else { 0 };
+        self.memory_at(checked * slots.div_ceil(4) + aged)
     }
 
     fn memory_at(&self, more_for_a_page: u64) -> u64 {
@@ -187,6 +188,9 @@ impl Simulation {
             ending = host.empty_front().and_then(|()| host.flush()).map_or_else(Ending::from, |()| ending);
         }
         host.drain();
+        if ending == Ending::Finished && host.engine.errors().is_some_and(|errors| errors.reserve_exhausted) {
+            ending = Ending::WornOut;
+        }
         Self::check_outputs(&mut host)?;
         let mut result = self.result(&mut host, source.summary(), ending);
         result.warnings.extend(warnings::of_run(&result, host.engine.recorder().last_arrival as f64 / 1e9));
@@ -300,6 +304,7 @@ impl Simulation {
     fn result(&self, host: &mut Host, source: SourceSummary, ending: Ending) -> RunResult {
         let (utilisation, flash) = (host.engine.utilisation(), &host.engine.flash);
         let wear = flash.wear().result(flash.geometry());
+        let (errors, energy) = (host.engine.errors(), host.engine.energy());
         let recorder = host.engine.recorder();
         let duration_s = recorder.last_completion as f64 / 1e9;
         let bytes = recorder.by_direction(|direction| direction.bytes);
@@ -334,6 +339,9 @@ impl Simulation {
                 levelling_pages: recorder.levelling.programs,
                 ..wear
             },
+            errors,
+            energy_j: energy.as_ref().map(|j| j.read_j + j.program_j + j.erase_j + j.bus_j + j.standby_j),
+            energy,
             buffer: BufferResult { read_hits: recorder.buffer_hits },
             utilisation,
             scheme,

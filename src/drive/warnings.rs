@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::drive::config::{Buffer, Gc, Mapping};
+use crate::drive::config::{Age, Buffer, Ecc, Gc, Mapping};
 use crate::drive::config::{Controller, DriveConfig, UnwrittenReads, WearLevelling};
 use crate::drive::ftl::{Ftl, Scheme};
 use crate::drive::results::RunResult;
@@ -35,6 +35,8 @@ fn is_set(profile: &DriveConfig, key: &str) -> bool {
         "wear": WearLevelling::default(),
         "buffer": Buffer::default(),
         "mapping": Mapping::default(),
+        "ecc": Ecc::default(),
+        "age": Age::default(),
     });
     let path = format!("/{}", key.replace('.', "/"));
     profile.tables.pointer(&path) != defaults.pointer(&path)
@@ -52,6 +54,10 @@ pub(super) fn of_settings(profile: &DriveConfig, scheme: &Scheme, ftl: &dyn Ftl)
             profile.page_bytes()
         ));
     }
+    let flawless = profile.kinds().all(|(die, _)| !die.errors.enabled);
+    for table in ["ecc", "age"].into_iter().filter(|table| flawless && is_set(profile, table)) {
+        messages.push(format!("The [{table}] keys change no read, as die.errors.enabled is false."));
+    }
     if ftl.lacks_room_to_separate() {
         messages.push("The drive has too little spare for gc.separate, so GC shares the host's open blocks; raise drive.spare.".into());
     }
@@ -68,6 +74,12 @@ pub(super) fn of_run(run: &RunResult, arrivals_s: f64) -> Vec<Warning> {
              set drive.unwritten_reads=flash, or raise drive.fill."
         );
         warnings.push(warning("unwritten_reads", message));
+    }
+    if let Some(lost) = run.errors.as_ref().map(|errors| errors.uncorrectable_reads).filter(|&lost| lost > 0)
+    {
+        let message =
+            format!("{lost} reads were uncorrectable after every retry; raise ecc.bits, or refresh sooner.");
+        warnings.push(warning("data_loss", message));
     }
     let kinds =
         [("read", &run.latency_us.read), ("write", &run.latency_us.write), ("flush", &run.flush_latency_us)];

@@ -34,6 +34,8 @@ int main(void) {
   assert(wordline_write(chip, row, 1, bytes, 4) == 0 && wordline_save_image(chip, "from_c.img") == 0);
   assert(fails(wordline_row(chip, 2, 0, 0), "no LUN 2") && fails(wordline_read(chip, row, 2110, bytes, 4), "do not fit"));
   assert(fails(wordline_fault(chip, 0, "bad 0/8"), "no plane 0 block 8") && fails(wordline_columns(NULL), "null"));
+  unsigned char flipped;
+  assert(wordline_fault(chip, 0, "flip 0/0/0+9 7") == 0 && wordline_read(chip, 0, 9, &flipped, 1) == 0 && flipped == 0x7F);
   wordline_close(chip);
 
   chip = wordline_open("onfi-slc", "die.blocks=8", 2);

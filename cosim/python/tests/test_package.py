@@ -55,3 +55,11 @@ def test_on_pins(simulator, precision, tmp_path):
     sources = [Path(__file__).with_name("harness.v")]
     runner.build(sources=sources, hdl_toplevel="harness", build_dir=tmp_path, timescale=("1ns", precision))
     assert get_results(runner.test(test_module="on_pins", hdl_toplevel="harness")) == (7, 0)
+
+
+def test_a_bit_can_be_flipped_and_a_block_aged():
+    chip = wordline.Chip(settings=["die.errors.enabled=true"])
+    chip.write_page(chip.row(6, 17), bytes(4))
+    chip.fault("age 0/3 90d")
+    chip.fault("flip 0/3/17+2 7")
+    assert chip.read_page(chip.row(6, 17))[:4] == b"\0\0\x80\0"

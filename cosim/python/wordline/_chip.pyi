@@ -86,7 +86,7 @@ class Chip:
 
     def save_image(self, path: str | PathLike[str]) -> None: ...
     def fault(self, text: str, *, lun: int = 0) -> None:
-        """Plants a fault, written as in a script, such as `bad 0/3`."""
+        """Plants a fault, written as in a script, such as `bad 0/3`, `age 0/3 90d` or `flip 0/3/17+512 7`."""
 
 def sdr_limits(mode: int) -> dict[str, int]:
     """What a host must keep in an SDR timing mode, in nanoseconds, by name."""

@@ -17,7 +17,7 @@ const HEADER_BYTES: u64 = 200;
 type Page = (u32, Vec<u8>);
 
 impl Chip {
-    /// Saves the pages that hold data, as a read would give them. Wear and faults are not saved.
+    /// Saves the pages that hold data, as [`Self::read_page`] gives them. Age, wear and faults are not saved.
     pub fn save_image(&self, path: &Path) -> Result<()> {
         let rows = self.written_rows();
         output::stream(path, |file| {

@@ -46,6 +46,8 @@ pub(crate) enum Step {
     },
     /// `B1h`. Its busy time is the restoring and what was left.
     Resume,
+    /// Set features `89h`. The reads that follow are retries, until it is set back to 0.
+    SetRetry(u8),
 }
 
 /// One plane's share of a step.

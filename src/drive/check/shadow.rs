@@ -101,6 +101,16 @@ impl Shadow {
         }
     }
 
+    /// The tags that a read of the page would find at `now`.
+    pub(super) fn readable(&self, at: PhysicalPage, now: Nanos) -> Tags {
+        let (kind, page) = (self.geometry.kind_of(at.block), self.page(at));
+        let (die, lost) = (&kind.profile, page.condition.lost(now, kind.profile.subpage_lifetime()));
+        let is_whole = self.disturbances(at.block, at.page / die.pages_per_layer()) <= die.disturb_tolerance;
+        std::array::from_fn(|slice| {
+            page.tags[slice].filter(|_| is_whole && lost >> (slice * SEGMENTS / kind.slices()) & 1 == 0)
+        })
+    }
+
     /// Applies a step, and reports each rule that it breaks and each read that finds the wrong data.
     pub(super) fn execute(&mut self, execution: &Execution, mut report: impl FnMut(&Access, String)) {
         for access in execution.accesses {
@@ -108,7 +118,7 @@ impl Shadow {
                 Step::Read { .. } => self.read(access, execution.start),
                 Step::Program { .. } => self.program(access, execution.start),
                 Step::Erase(part) => self.erase(access.at.block, part),
-                Step::Suspend { .. } | Step::Resume => None,
+                Step::Suspend { .. } | Step::Resume | Step::SetRetry(_) => None,
             };
             if let Some(fault) = fault {
                 report(access, fault);
@@ -118,7 +128,7 @@ impl Shadow {
 
     fn read(&self, access: &Access, now: Nanos) -> Option<String> {
         let (die, page) = (&self.geometry.kind_of(access.at.block).profile, self.page(access.at));
-        let retention = Nanos(u64::from(die.subpage_retention_s) * 1_000_000_000);
+        let retention = die.subpage_lifetime();
         let disturbances = self.disturbances(access.at.block, access.at.page / die.pages_per_layer());
         let slices = self.geometry.kind_of(access.at.block).slices();
         (0..slices).find_map(|slice| {

@@ -210,9 +210,32 @@ impl Tracker {
             let is_last_step = op.kind != OpKind::Copy || !matches!(step, Step::Read { .. });
             self.background_left[die.index()] -= u32::from(op.background && is_last_step);
             let at = if matches!(step, Step::Read { .. }) { op.from } else { op.at };
-            self.add_access(step, op.kind, at, op.stamp);
+            let is_replacement = op.kind != OpKind::Copy && op.from != op.at;
+            let stamp = if is_replacement { self.found_at(op.from, Nanos(charge.start)) } else { op.stamp };
+            self.add_access(step, op.kind, at, stamp);
         }
         self.publish(die, step, charge, levels.into(), background);
+    }
+
+    /// What a program carries into a replacement block: whatever the old one has in that page.
+    fn found_at(&self, at: PhysicalPage, now: Nanos) -> Stamp {
+        let (kind, found) = (self.geometry.kind_of(at.block), self.shadow.readable(at, now));
+        let slice_of = |position: usize| position * kind.slices() / kind.grains_per_page as usize;
+        Stamp { tags: std::array::from_fn(|position| *found.get(slice_of(position))?), carried: 0 }
+    }
+
+    /// These reads are to be done once more.
+    pub fn repeat(&mut self, die: DieId, slots: &[u32]) {
+        let background = slots.iter().filter(|&&slot| self.issued[slot as usize].background);
+        self.background_left[die.index()] += background.count() as u32;
+    }
+
+    pub fn uncorrectable(&mut self, at: PhysicalPage, now: Nanos) {
+        let site = self.geometry.site_of(at.block);
+        let (die, plane, block, page) =
+            (site.die.0, site.within_die, at.block.0 - site.blocks.start, at.page);
+        self.findings
+            .add(|| format!("at {now}, die {die} plane {plane} block {block} page {page}: uncorrectable"));
     }
 
     fn add_access(&mut self, step: Step, kind: OpKind, at: PhysicalPage, stamp: Stamp) {

@@ -1,11 +1,13 @@
 //! The keys that every FTL shares: dies, channels and the controller's settings.
 
+mod cells;
 mod costs;
 mod keys;
 mod limits;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::cells::{Age, Ecc, Failures, Refresh};
 pub use self::costs::{Firmware, HostLink, Mapping};
 pub(crate) use self::keys::{KeyTable, Keys, keys};
 use crate::base::units::Nanos;
@@ -321,6 +323,11 @@ impl DriveConfig {
     /// Factory bad blocks in each plane of `die`.
     pub fn bad_blocks(&self, die: &DieProfile) -> u32 {
         (self.drive.bad_blocks * f64::from(die.blocks)).round() as u32
+    }
+
+    /// The blocks in each plane of `die` that an FTL may use.
+    pub fn usable_blocks(&self, die: &DieProfile) -> u32 {
+        die.blocks.saturating_sub(self.bad_blocks(die) + self.reserved_blocks(die))
     }
 
     /// GC runs while a plane of `die` has fewer free blocks than this.

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::graph::{NONE, Op};
 use super::queues::Queue;
+use super::reserve::Reserve;
 use super::scheduler::Scheduler;
 use super::wear::Wear;
 use crate::base::units::Nanos;
@@ -31,10 +32,12 @@ pub(crate) struct Flash {
     pub(super) timer: u64,
     /// The request and the job for which operations are now issued, or `NONE`.
     pub(super) request: u32,
-    job: u32,
+    pub(super) job: u32,
     /// Programs of the host's data that a flush must wait for.
     unflushed: VecDeque<OpId>,
     pub(super) wear: Wear,
+    /// Only where blocks fail or are refreshed.
+    pub(super) reserve: Option<Box<Reserve>>,
 }
 
 impl Flash {
@@ -51,7 +54,8 @@ impl Flash {
             job: NONE,
             unflushed: VecDeque::new(),
             wear: Wear::new(profile, &geometry, seed),
-            scheduler: Scheduler::new(profile, geometry),
+            scheduler: Scheduler::new(profile, geometry, seed),
+            reserve: None,
         }
     }
 
@@ -81,7 +85,10 @@ impl Flash {
     /// Copies a page to another of the same size, by copyback if it can. Copies to other dies overlap.
     #[inline(always)]
     pub fn copy(&mut self, from: PhysicalPage, to: PhysicalPage, data: Data, after: &[OpId]) -> OpId {
-        if self.scheduler.geometry.site_of(from.block).die == self.scheduler.geometry.site_of(to.block).die {
+        let geometry = &self.scheduler.geometry;
+        let is_decoded =
+            self.scheduler.decoder.is_some() && geometry.kind_of(from.block).profile.errors.enabled;
+        if geometry.site_of(from.block).die == geometry.site_of(to.block).die && !is_decoded {
             return self.issue(OpKind::Copy, from, to, data, after);
         }
         self.copy_across(from, to, data, after)
@@ -158,6 +165,7 @@ impl Flash {
 
     /// The same with `stride` between runs of pages. `run` is their length, and the grains between their pages.
     pub fn preload_in_runs(&mut self, block: Block, pages: u32, first: Grain, stride: u32, run: (u32, u32)) {
+        self.with_reserve(|reserve, flash| reserve.hold(flash, block, 0..pages, GrainMask::MAX));
         if let Some(tracker) = &mut self.scheduler.tracker {
             tracker.shadow.preload(block, pages, first, stride, run);
         }
@@ -244,7 +252,7 @@ impl Flash {
     }
 
     #[inline(always)]
-    fn issue(
+    pub(super) fn issue(
         &mut self,
         kind: OpKind,
         from: PhysicalPage,
@@ -252,6 +260,12 @@ impl Flash {
         data: Data,
         after: &[OpId],
     ) -> OpId {
+        if self.reserve.is_some()
+            && let Some(id) =
+                self.with_reserve(|reserve, flash| reserve.issue(flash, kind, [from, at], data, after))
+        {
+            return id;
+        }
         if self.preconditioning {
             if let Some(tracker) = &mut self.scheduler.tracker {
                 tracker.apply_at_once(kind, from, at, data);

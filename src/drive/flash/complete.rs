@@ -105,12 +105,10 @@ impl Scheduler {
         self.hazards.dequeue(op);
         match op.kind {
             OpKind::Read(mask) if op.request != NONE => {
-                self.accounts.deliver(
-                    op.request,
-                    mask.count_ones() * times.grain_bytes,
-                    self.now - bus,
-                    self.now,
-                );
+                // The die goes on while its data is decoded.
+                let decoder = self.decoder.as_ref().filter(|_| times.errs);
+                let end = self.now + decoder.map_or(0, |decoder| u64::from(decoder.keys.decode_ns));
+                self.accounts.deliver(op.request, mask.count_ones() * times.grain_bytes, end - bus, end);
             }
             OpKind::Read(_) => {}
             _ => self.hazards.remove(op.at),

@@ -49,6 +49,8 @@ impl Scheduler {
         let what = match (die.stage, first.kind) {
             (Stage::Suspending, _) => "suspend",
             (Stage::Polling, _) => "status",
+            (Stage::Decoding, _) => "failed decode",
+            (Stage::Shifting | Stage::Restoring, _) => "set read retry",
             (Stage::Sending, _) => "data out",
             (Stage::Sensing | Stage::SensingCopy, _) => "read",
             (_, OpKind::Erase(PartialBlock::WHOLE)) => "erase",

@@ -90,7 +90,12 @@ pub(super) enum Stage {
     SensingCopy,
     /// Sending read data.
     Sending,
-
+    /// Waiting for the verdict on a read that will not decode.
+    Decoding,
+    /// Setting the read level for a retry.
+    Shifting,
+    /// Setting it back.
+    Restoring,
     /// Freeing the cache latches after `15h`. The array works on until this time.
     Caching(u64),
     /// Programming or erasing, and open to a suspend.

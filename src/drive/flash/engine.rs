@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::graph::NONE;
+use super::reserve::Reserve;
 use crate::drive::check::Tracker;
 use crate::drive::config::DriveConfig;
 use crate::drive::flash::Flash;
 use crate::drive::media::{Block, Extent, Geometry};
-use crate::drive::stats::figures::{ChannelLoad, Utilisation, ratio};
+use crate::drive::stats::figures::{ChannelLoad, EnergyResult, ErrorResult, Utilisation, ratio};
 use crate::drive::stats::{Recorder, Spent};
 use crate::drive::trace::Request;
 
@@ -19,6 +20,7 @@ impl Engine {
     /// With `tracked`, the data check follows every operation.
     pub fn new(profile: &DriveConfig, geometry: Arc<Geometry>, seed: u64, tracked: bool) -> Self {
         let mut flash = Flash::new(profile, geometry.clone(), seed);
+        flash.reserve = Reserve::new(profile, &flash, seed);
         if tracked {
             let bad = (0..geometry.blocks()).map(|block| flash.wear.is_bad(Block(block))).collect();
             flash.scheduler.tracker = Some(Box::new(Tracker::new(geometry, bad)));
@@ -124,6 +126,16 @@ impl Engine {
     #[inline]
     pub fn tracker(&mut self) -> Option<&mut Tracker> {
         self.flash.scheduler.tracker.as_deref_mut()
+    }
+
+    pub fn energy(&self) -> Option<EnergyResult> {
+        self.flash.scheduler.energy()
+    }
+
+    /// None unless bits flip, or blocks fail or are refreshed.
+    pub fn errors(&self) -> Option<ErrorResult> {
+        let Flash { scheduler, reserve, .. } = &self.flash;
+        (scheduler.decoder.is_some() || reserve.is_some()).then(|| scheduler.accounts.recorder.errors.clone())
     }
 
     pub fn utilisation(&self) -> Utilisation {

@@ -27,7 +27,7 @@ pub(super) struct Op {
     pub queue: Queue,
     pub die: DieId,
     pub at: PhysicalPage,
-    /// The source of a copy; otherwise the same as `at`.
+    /// The source of a copy, or of a program into a replacement block; otherwise the same as `at`.
     pub from: PhysicalPage,
     /// Operations that it still waits for.
     pub waits: u32,

@@ -33,7 +33,7 @@ impl Scheduler {
         for &slot in queued.chain(running.into_iter().flatten().flat_map(|batch| batch.slots())) {
             let op = &self.graph.ops[slot];
             match op.kind {
-                OpKind::Copy if op.at == at => at = op.from,
+                _ if op.at == at && op.from != at => at = op.from,
                 OpKind::Program | OpKind::Subpage(_) if op.at == at => return Source::Program(slot),
                 OpKind::Erase(_) if op.at.block == at.block && self.pages_of(op).contains(&at.page) => {
                     return Source::Erased;

@@ -8,6 +8,8 @@ use std::sync::Arc;
 
 use super::accounts::Accounts;
 use super::die::{Channel, Die, Stage};
+use super::ecc::Decoder;
+use super::energy::Meter;
 use super::graph::Graph;
 use super::hazards::Hazards;
 use super::times::DieTimes;
@@ -36,11 +38,14 @@ pub(super) struct Scheduler {
     /// A job's run of copies takes a short path. A test turns that off, to show that it changes nothing.
     pub short_copies: bool,
     pub accounts: Accounts,
+    /// Only where a die has bit errors.
+    pub decoder: Option<Box<Decoder>>,
+    pub meter: Option<Meter>,
     pub tracker: Option<Box<Tracker>>,
 }
 
 impl Scheduler {
-    pub fn new(profile: &DriveConfig, geometry: Arc<Geometry>) -> Self {
+    pub fn new(profile: &DriveConfig, geometry: Arc<Geometry>, seed: u64) -> Self {
         let dies_on_a_channel = geometry.dies.len().div_ceil(geometry.channels as usize) as f64;
         Self {
             now: 0,
@@ -57,6 +62,8 @@ impl Scheduler {
             woken: Vec::new(),
             short_copies: profile.controller.status_polls == 0,
             accounts: Accounts::new(profile),
+            decoder: Decoder::new(profile, &geometry, seed),
+            meter: Meter::new(&geometry),
             tracker: None,
             geometry,
         }
@@ -123,6 +130,9 @@ impl Scheduler {
     /// GC's copies are most of all events, so their steps are kept apart from the rest, and short.
     #[inline(always)]
     fn step(&mut self, index: usize) -> Option<u64> {
+        if let Some(meter) = &mut self.meter {
+            meter.pass(index, self.now);
+        }
         let stage = self.dies[index].stage;
         if stage == Stage::SensingCopy {
             return Some(self.program_copy(index));
@@ -138,12 +148,17 @@ impl Scheduler {
         match self.dies[index].stage {
             Stage::SensingCopy => unreachable!("`step` takes it"),
             Stage::Sensing => Some(self.send(index)),
-
+            Stage::Sending if self.times[self.dies[index].kind].errs => self.decode(index).or_else(|| {
+                self.complete_batch(index);
+                self.start_next(index)
+            }),
+            Stage::Decoding => Some(self.set_level(index)),
+            Stage::Shifting => Some(self.retry(index)),
             Stage::Caching(end) => Some(self.load_next(index, end)),
             Stage::Changing | Stage::Committed if self.times[self.dies[index].kind].polls > 0 => {
                 Some(self.poll(index))
             }
-            Stage::Sending | Stage::Changing | Stage::Committed | Stage::Polling => {
+            Stage::Sending | Stage::Restoring | Stage::Changing | Stage::Committed | Stage::Polling => {
                 self.complete_batch(index);
                 self.start_next(index)
             }

@@ -1,6 +1,7 @@
 //! The steps of each kind of operation. Each books the channel, and gives the time of the die's next event.
 
 use super::die::{Batch, Stage, Suspended};
+use super::energy::Work;
 use super::graph::NONE;
 use super::scheduler::Scheduler;
 use super::times::offered;
@@ -19,7 +20,7 @@ impl Scheduler {
 
     /// The same for commands alone.
     #[inline(always)]
-    fn command(&mut self, index: usize, time: u64) -> u64 {
+    pub(super) fn command(&mut self, index: usize, time: u64) -> u64 {
         let end = self.channels[self.dies[index].channel].cut_in(self.now, time);
         self.charge_bus(index, time, end)
     }
@@ -41,7 +42,9 @@ impl Scheduler {
         let busy = times.read_busy(self.graph.ops[die.batch.slots[0]].from, die.batch.planes);
         let commands = times.table.bus.read_command_ns.0 * u64::from(die.batch.planes);
         (die.stage, die.batch.array) = (stage, busy);
-        self.command(index, commands) + busy
+        let start = self.command(index, commands);
+        self.draw(index, Work::Read, start, busy);
+        start + busy
     }
 
     /// Sends the data of a read. With the cache, the next read is sensed meanwhile.
@@ -49,7 +52,8 @@ impl Scheduler {
         let die = &self.dies[index];
         // A cache command adds to the bus's time, so it gains nothing where the bus is what the dies wait for.
         let gains = self.times[die.kind].cache_outruns_bus || self.channels[die.channel].is_free(self.now);
-        let may_chain = die.suspended.is_none() && die.batch.planes == 1 && gains;
+        let may_chain =
+            die.suspended.is_none() && die.batch.planes == 1 && gains && !self.times[die.kind].errs;
         let cache = may_chain
             && self.chain(index, |kind, next, _| matches!(kind, OpKind::Read(_)) && next.planes == 1);
         let die = &mut self.dies[index];
@@ -114,7 +118,9 @@ impl Scheduler {
         }
         (die.stage, die.batch.array) = (Stage::Sensing, self.times[die.kind].read_busy(op.at, 1));
         die.batch.bus = self.times[die.kind].table.bus.read_command_ns.0;
-        (loaded + die.batch.array).max(self.now)
+        let busy = die.batch.array;
+        self.draw(index, Work::Read, loaded, busy);
+        (loaded + busy).max(self.now)
     }
 
     /// Loads every page of a program, and starts it. A full sequence keeps the bus while the die stores each level:
@@ -151,6 +157,7 @@ impl Scheduler {
                 kind == OpKind::Program && (next.len() == planes || queued > 2 * planes)
             });
         self.observe(index, Step::Program { copyback: false, chained, cache }, busy, bus);
+        self.draw(index, Work::Program, start, busy);
         let die = &mut self.dies[index];
         die.batch.array += busy;
         if cache {
@@ -205,6 +212,7 @@ impl Scheduler {
             commands + polls + out,
         );
         self.observe(index, Step::Program { copyback, chained: false, cache: false }, busy, load + polls);
+        self.draw(index, Work::Program, start, busy);
         if copyback {
             self.dies[index].stage = Stage::Committed;
             return start + busy;
@@ -221,6 +229,7 @@ impl Scheduler {
         die.batch.array = busy;
         let end = self.command(index, command.0 * u64::from(planes)) + busy;
         self.observe(index, Step::Erase(part), busy, self.dies[index].batch.bus + polls);
+        self.draw(index, Work::Erase(depth), end - busy, busy);
         self.change(index, 0, end)
     }
 
@@ -261,9 +270,10 @@ impl Scheduler {
         channel.cut_in(self.now, command);
         die.suspended = Some(Suspended { batch: die.batch, left: end - stopped });
         die.stage = Stage::Suspending;
+        self.meter.iter_mut().for_each(|meter| meter.suspend(index, stopped));
         self.accounts.recorder.flash.suspends += 1;
         let step = Step::Suspend { left: Nanos(end - stopped) };
-        self.observe_pause(
+        self.observe_alone(
             index,
             step,
             Charge { start: asked - command, busy: stopped - asked + settling, bus: command },
@@ -283,16 +293,25 @@ impl Scheduler {
         let command = table.bus.command_ns.0;
         let resumed = self.command(index, command);
         (self.dies[index].commanded_at, self.dies[index].suspendable_at) = (resumed, resumed + restoring);
-        self.observe_pause(
+        self.observe_alone(
             index,
             Step::Resume,
             Charge { start: resumed - command, busy: restoring + left, bus: command },
         );
-        resumed + restoring + left
+        let end = resumed + restoring + left;
+        self.meter.iter_mut().for_each(|meter| meter.resume(index, resumed, end));
+        end
     }
 
     #[inline(always)]
     fn observe(&mut self, index: usize, step: Step, busy: u64, bus: u64) {
+        if let Some(decoder) = &mut self.decoder
+            && self.times[self.dies[index].kind].errs
+        {
+            let (die, ops) = (&self.dies[index], &self.graph.ops);
+            let kind = &self.geometry.kinds[die.kind];
+            die.batch.slots().iter().for_each(|&slot| decoder.note(kind, &ops[slot], self.now));
+        }
         if let Some(tracker) = &mut self.tracker {
             let batch = &self.dies[index].batch;
             tracker.execute(
@@ -305,7 +324,8 @@ impl Scheduler {
         }
     }
 
-    fn observe_pause(&mut self, index: usize, step: Step, charge: Charge) {
+    /// A step that names no page.
+    pub(super) fn observe_alone(&mut self, index: usize, step: Step, charge: Charge) {
         if let Some(tracker) = &mut self.tracker {
             tracker.execute(DieId(index as u32), step, charge, 1, &[]);
         }

@@ -28,6 +28,8 @@ pub(super) struct DieTimes {
     pub planes: usize,
     pub read_planes: usize,
     pub levels: u32,
+    /// Its reads have bit errors. Each must pass the decoder, so none is a cache read or a copyback.
+    pub errs: bool,
     pub cache: bool,
     /// Cache reads are the quicker even when all the dies of a channel are busy.
     pub cache_outruns_bus: bool,
@@ -65,9 +67,10 @@ impl DieTimes {
             spare_bytes: die.spare_bytes,
             planes,
             levels: if controller.fsp && die.features.fsp { die.bits_per_cell } else { 1 },
+            errs: die.errors.enabled,
             cache: controller.cache && die.features.cache,
             cache_outruns_bus: false,
-            copyback: controller.copyback && die.features.copyback,
+            copyback: controller.copyback && die.features.copyback && !die.errors.enabled,
             interruptions: if controller.suspend && die.features.suspend {
                 controller.suspend_reads
             } else {
@@ -100,7 +103,9 @@ impl DieTimes {
         if self.levels > 1 && limit(by_page, load) < CLEARLY_LESS * limit(by_sequence, load) {
             self.levels = 1;
         }
-        if self.cache && limit(read.max(out) + latches, out) < CLEARLY_LESS * limit(out + read / planes, out)
+        if self.cache
+            && !self.errs
+            && limit(read.max(out) + latches, out) < CLEARLY_LESS * limit(out + read / planes, out)
         {
             self.read_planes = 1;
         }

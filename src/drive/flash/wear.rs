@@ -16,6 +16,7 @@ struct BlockWear {
     most_partial: u32,
     endurance: u32,
     bad: bool,
+    reserved: bool,
 }
 
 /// The wear of every block. Preconditioning adds none.
@@ -24,7 +25,7 @@ pub(crate) struct Wear {
     blocks: Vec<BlockWear>,
     /// Partial erases by layer, for the blocks that have had any.
     partial: FxHashMap<Block, Box<[u32]>>,
-    /// An erase was issued to a block at its endurance.
+    /// An erase was issued to a block at its endurance, or a plane has no block left in reserve.
     pub(super) exceeded: bool,
 }
 
@@ -38,18 +39,25 @@ impl Wear {
                 plane.blocks.end as usize,
                 BlockWear { endurance: die.endurance, ..BlockWear::default() },
             );
-            for bad in
-                rand::seq::index::sample(&mut random, plane.blocks.len(), profile.bad_blocks(die) as usize)
+            let unusable = (die.blocks - profile.usable_blocks(die)) as usize;
+            for (block, count) in
+                rand::seq::index::sample(&mut random, plane.blocks.len(), unusable).iter().zip(0..)
             {
-                blocks[first + bad].bad = true;
+                let bad = count < profile.bad_blocks(die);
+                (blocks[first + block].bad, blocks[first + block].reserved) = (bad, !bad);
             }
         }
         Self { blocks, partial: FxHashMap::default(), exceeded: false }
     }
 
-    /// Bad from the factory. Every plane has the same number, and an FTL must not touch them.
+    /// Bad from the factory.
     pub fn is_bad(&self, block: Block) -> bool {
         self.blocks[block.index()].bad
+    }
+
+    /// Neither bad nor kept in reserve. Every plane has the same number, and an FTL must touch no other.
+    pub fn is_usable(&self, block: Block) -> bool {
+        !self.is_bad(block) && !self.blocks[block.index()].reserved
     }
 
     /// Erases of the block's most worn layer.
@@ -102,7 +110,7 @@ impl Wear {
     }
 
     fn of_kind(&self, kind: &DieKind) -> KindWear {
-        let good = || kind.blocks.clone().map(Block).filter(|&block| !self.is_bad(block));
+        let good = || kind.blocks.clone().map(Block).filter(|&block| self.is_usable(block));
         let (blocks, layers) = (good().count().max(1) as f64, kind.profile.layers as usize);
         let (mut whole, mut squares, mut partial) = (0.0, 0.0, vec![0.0; layers]);
         for block in good() {

@@ -1,7 +1,7 @@
 //! The register of FTLs: what each declares about itself, and the refusal of a drive that it cannot use.
 
 use crate::base::error::{Error, Result, choose_from};
-use crate::drive::config::{DriveConfig, KeyTable};
+use crate::drive::config::{Age, DriveConfig, Ecc, Failures, KeyTable, Refresh};
 use crate::drive::flash::Flash;
 use crate::drive::ftl::Ftl;
 
@@ -12,6 +12,17 @@ pub(crate) struct Registration {
 }
 
 inventory::collect!(Registration);
+
+// These lie under every FTL.
+inventory::submit!(Registration {
+    schemes: &[],
+    tables: &[
+        KeyTable::of::<Ecc>(),
+        KeyTable::of::<Age>(),
+        KeyTable::of::<Refresh>(),
+        KeyTable::of::<Failures>()
+    ],
+});
 
 /// Registers FTLs, and the tables of keys that they read.
 macro_rules! register {

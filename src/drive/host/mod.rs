@@ -107,6 +107,7 @@ impl Host {
                 continue;
             }
             *self.engine.timer() = u64::MAX;
+            self.engine.flash.patrol();
             let outcome = self.buffer.wake(&mut self.engine.flash);
             self.engine.start_dies();
             outcome?;

@@ -57,7 +57,7 @@ impl Extras {
 figures! {
     /// A reason to doubt some of the figures.
     Warning {
-        /// `unwritten_reads`, `overloaded`, `few_samples`, `no_time` or `ignored_setting`.
+        /// `unwritten_reads`, `overloaded`, `few_samples`, `data_loss`, `no_time` or `ignored_setting`.
         kind: String,
         message: String,
     }
@@ -136,6 +136,23 @@ figures! {
         /// The mean over the blocks.
         erases_by_layer: Vec<f64>,
     }
+    /// Bit errors and failed blocks, and the work that they caused.
+    ErrorResult {
+        /// Page reads that did not decode at once, and the further reads that they took.
+        retried_reads: u64,
+        retries: u64,
+        uncorrectable_reads: u64,
+        refreshes: u64,
+        failed_programs: u64,
+        failed_erases: u64,
+        retired_blocks: u64,
+        /// Pages that refresh and retirement copied.
+        replaced_pages: u64,
+        /// A plane needed a block from its reserve, and had none.
+        reserve_exhausted: bool,
+    }
+    /// The parts of `energy_j`, and the most that the dies' arrays and standby drew at once.
+    EnergyResult { read_j: f64, program_j: f64, erase_j: f64, bus_j: f64, standby_j: f64, peak_ma: f64, }
     /// The write buffer.
     BufferResult {
         /// Pages, or parts of pages, that it served to reads.

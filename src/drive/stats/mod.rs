@@ -17,6 +17,8 @@ pub(crate) enum Cause {
     Gc,
     /// Static wear levelling.
     Levelling,
+    /// The move to a block from the reserve, for a refresh or after a failure.
+    Replacement,
     /// Anything else, such as an eviction or a migration.
     Upkeep,
 }

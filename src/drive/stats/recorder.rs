@@ -5,7 +5,7 @@ use hdrhistogram::Histogram;
 use super::diary::Diary;
 use super::figures::{ByDirection, GcResult, Latency, LatencySplit, RequestCounts, ratio};
 use super::series::SeriesRecorder;
-use crate::drive::stats::figures::FlashCounts;
+use crate::drive::stats::figures::{ErrorResult, FlashCounts};
 use crate::drive::stats::{Cause, Job, RequestLog, Spent};
 use crate::drive::trace::{Request, RequestKind};
 
@@ -107,6 +107,7 @@ pub(crate) struct Recorder {
     pub last_arrival: u64,
     pub last_completion: u64,
     pub flash: FlashCounts,
+    pub errors: ErrorResult,
     pub gc: Jobs,
     pub levelling: Jobs,
     pub buffer_hits: u64,
@@ -163,7 +164,7 @@ impl Recorder {
         let jobs = match job.cause {
             Cause::Gc => &mut self.gc,
             Cause::Levelling => &mut self.levelling,
-            Cause::Upkeep => return,
+            Cause::Replacement | Cause::Upkeep => return,
         };
         jobs.runs += 1;
         jobs.programs += job.programs;

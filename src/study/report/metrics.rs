@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 /// Each figure's path, and its name in a table.
-pub const USUAL: [(&str, &str); 13] = [
+pub const USUAL: [(&str, &str); 19] = [
     ("latency_us.read.mean", "read mean, µs"),
     ("latency_us.read.p99", "read p99, µs"),
     ("latency_us.write.mean", "write mean, µs"),
@@ -17,6 +17,12 @@ pub const USUAL: [(&str, &str); 13] = [
     ("flash.partial_erases", "partial erases"),
     ("flash.subpage_programs", "subpage programs"),
     ("wear.spent_lifetime", "spent lifetime"),
+    ("energy_j", "energy, J"),
+    ("energy.peak_ma", "peak current, mA"),
+    ("errors.retries", "read retries"),
+    ("errors.uncorrectable_reads", "uncorrectable reads"),
+    ("errors.refreshes", "refreshes"),
+    ("errors.retired_blocks", "retired blocks"),
 ];
 
 pub fn label(path: &str) -> &str {

@@ -3,6 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use crate::base::units::Nanos;
+use crate::bench::timing::joules;
 use crate::drive::RunResult;
 use crate::drive::results::{Ending, Latency, LatencySplit};
 
@@ -149,6 +150,35 @@ impl Summary<'_> {
         )
     }
 
+    fn costs(&self, f: &mut Formatter) -> fmt::Result {
+        if let Some(errors) = &self.0.errors {
+            let events = [
+                (errors.retried_reads, "reads retried"),
+                (errors.retries, "retries"),
+                (errors.uncorrectable_reads, "uncorrectable"),
+                (errors.refreshes, "blocks refreshed"),
+                (errors.retired_blocks, "blocks retired"),
+                (errors.replaced_pages, "pages copied for them"),
+            ];
+            row(f, "Errors", counts(&events, 3))?;
+        }
+        let Some((total, energy)) = self.0.energy_j.zip(self.0.energy.as_ref()) else { return Ok(()) };
+        let parts = [
+            ("read", energy.read_j),
+            ("program", energy.program_j),
+            ("erase", energy.erase_j),
+            ("bus", energy.bus_j),
+            ("standby", energy.standby_j),
+        ];
+        let parts =
+            parts.map(|(name, part)| format!("{name} {:.0}%", 100.0 * part / total.max(f64::MIN_POSITIVE)));
+        row(
+            f,
+            "Energy",
+            format_args!("{} ({}); peak {:.0} mA", joules(total), parts.join(", "), energy.peak_ma),
+        )
+    }
+
     fn findings(&self, f: &mut Formatter) -> fmt::Result {
         for (index, (name, value)) in self.0.scheme.0.iter().enumerate() {
             let value = value
@@ -187,6 +217,7 @@ impl Display for Summary<'_> {
         self.latency(f)?;
         writeln!(f)?;
         self.flash(f)?;
+        self.costs(f)?;
         self.findings(f)?;
         self.0.warnings.iter().try_for_each(|warning| row(f, "WARNING", &warning.message))
     }

@@ -47,7 +47,7 @@ fn first_page(plane: u32) -> PageAddress {
 
 impl BusCheck {
     pub fn new(kind: &DieKind, controller: &Controller) -> Result<Self> {
-        let mut die = kind.profile.clone();
+        let mut die = kind.profile.corrected();
         (die.endurance, die.blocks) = (10_000, 1);
         let mut host = Host::new(Lockstep::new(&die)?)?;
         host.start()?;
@@ -80,7 +80,7 @@ impl BusCheck {
                 }
             }
             Step::Erase(part) => Verb::Erase { partial: part != PartialBlock::WHOLE },
-            Step::Suspend { .. } | Step::Resume => return Ok(None),
+            Step::Suspend { .. } | Step::Resume | Step::SetRetry(_) => return Ok(None),
         };
         let sizes: Vec<usize> = execution.accesses.iter().map(|access| self.bytes(verb, access)).collect();
         let levels = execution.levels;

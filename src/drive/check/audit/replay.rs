@@ -4,7 +4,7 @@ use super::cells::{address_of, column_of, tag_bytes};
 use crate::base::error::Result;
 use crate::base::units::{Cycles, Nanos};
 use crate::bench::{Checked, Host, Lockstep};
-use crate::die::onfi::{Opcode, PageAddress, Status};
+use crate::die::onfi::{Opcode, PageAddress, Status, feature};
 use crate::drive::check::{Access, Execution, Step};
 use crate::drive::media::DieKind;
 
@@ -48,7 +48,7 @@ pub fn name_of(execution: &Execution) -> String {
 impl Replay {
     pub fn new(kind: &DieKind) -> Result<Self> {
         let (die, timing) = (&kind.profile, &kind.timing);
-        let mut host = Host::new(Lockstep::new(die)?)?;
+        let mut host = Host::new(Lockstep::new(&die.corrected())?)?;
         host.start()?;
         Ok(Self {
             host,
@@ -86,6 +86,11 @@ impl Replay {
             }
             Step::Suspend { left } => self.suspend(execution, left),
             Step::Resume => self.resume(execution),
+            Step::SetRetry(step) => {
+                let busy = self.host.set_feature(feature::READ_RETRY, step)?;
+                self.compare(|| name_of(execution), busy, execution.busy, Nanos(0));
+                Ok(())
+            }
         }?;
         self.host.check_protocol()
     }

@@ -77,7 +77,7 @@ pub(crate) struct Blocks {
 impl Blocks {
     pub fn new(profile: &DriveConfig, flash: &Flash, shape: Shape, streams: Streams) -> Self {
         let (geometry, die) = (flash.geometry(), &flash.geometry().kinds[shape.kind].profile);
-        let (depth, width) = (die.blocks - profile.bad_blocks(die), shape.width as usize);
+        let (depth, width) = (profile.usable_blocks(die), shape.width as usize);
         let (key, room) =
             (if profile.wear.dynamic { 0 } else { u64::MAX }, shape.cap(profile, streams).into());
         let (mut planes, mut members) = (Vec::new(), Vec::new());
@@ -87,7 +87,7 @@ impl Blocks {
             let (sites, start) = (&geometry.planes[first.index()..][..width], members.len());
             members.resize(start + depth as usize * width, Block(0));
             for (plane, site) in sites.iter().enumerate() {
-                let good = site.blocks.clone().map(Block).filter(|&block| !flash.wear().is_bad(block));
+                let good = site.blocks.clone().map(Block).filter(|&block| flash.wear().is_usable(block));
                 good.enumerate().for_each(|(set, block)| members[start + set * width + plane] = block);
             }
             let free = (number * depth..(number + 1) * depth).map(|set| Reverse((key, BlockSet(set))));

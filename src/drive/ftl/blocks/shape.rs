@@ -77,8 +77,8 @@ impl Shape {
     /// The most valid slots that a plane set can hold.
     pub fn cap(self, profile: &DriveConfig, streams: Streams) -> u32 {
         let die = die(profile, self.kind);
-        let aside = profile.bad_blocks(die) + self.reserve(profile, streams) + streams.open;
-        die.blocks.saturating_sub(aside) * self.usable()
+        let aside = self.reserve(profile, streams) + streams.open;
+        profile.usable_blocks(die).saturating_sub(aside) * self.usable()
     }
 
     /// The same for all dies of the first kind, in this shape's pages.

@@ -20,7 +20,7 @@ impl Pool {
     /// The pages that fit in groups of `blocks`, with one block in each plane left over for updates.
     pub fn most_pages(profile: &DriveConfig, blocks: u32) -> u64 {
         let die = &profile.die;
-        let usable = die.blocks.saturating_sub(profile.bad_blocks(die) + reserve(profile) + 1);
+        let usable = profile.usable_blocks(die).saturating_sub(reserve(profile) + 1);
         u64::from(profile.planes()) * u64::from(usable / blocks * blocks * die.pages_per_block())
     }
 
