@@ -106,7 +106,9 @@ def timing(sides: list[Build]) -> str:
             rows.append(row(f"{die}: {paths[0]}{more}", before.get(paths[0]), after.get(paths[0])))
             if not same:
                 rows.append(row(f"{die}: {paths[-1]}", before.get(paths[-1]), after.get(paths[-1])))
-    texts = [table("time or energy", rows)] if rows else [] if unmeasured else ["No timing moved, and no energy."]
+    texts = (
+        [table("time or energy", rows)] if rows else [] if unmeasured else ["No timing moved, and no energy."]
+    )
     if unmeasured:
         texts.append(f"Not measured, as one side diverges on them or lacks them: {', '.join(unmeasured)}.")
     return "\n\n".join(texts)

@@ -84,7 +84,9 @@ def panel(runs: Runs, title: str, value: Callable[[Reads], float], step: int) ->
     parts += [text(x(months), BOTTOM + 18, str(months)) for months in MONTHS]
     for profile, dashes in zip(PROFILES, ("none", "4 4"), strict=True):
         for erases, colour in COLOURS.items():
-            line = " ".join(f"{x(age):.1f},{y(value(runs[profile, erases, age]) / most):.1f}" for age in MONTHS)
+            line = " ".join(
+                f"{x(age):.1f},{y(value(runs[profile, erases, age]) / most):.1f}" for age in MONTHS
+            )
             style = f'fill="none" stroke="{colour}" stroke-width="1.5" stroke-dasharray="{dashes}"'
             parts.append(f'<polyline points="{line}" {style}/>')
     for index, (erases, colour) in enumerate(COLOURS.items()):
@@ -133,7 +135,9 @@ def main() -> None:
         fitted, default = (runs[profile, point.erases, point.months].retries for profile in PROFILES)
         words = point.words + (" (fitted to)" if point.fitted else "")
         print(f"{point.erases:>6} {point.months:>6}  {words:<28}{fitted:>7.1f}{default:>9.1f}")
-    print(f"{sum(reads.uncorrectable for reads in runs.values())} reads were uncorrectable. The plot is {picture}.")
+    print(
+        f"{sum(reads.uncorrectable for reads in runs.values())} reads were uncorrectable. The plot is {picture}."
+    )
 
 
 if __name__ == "__main__":

@@ -117,21 +117,16 @@ fn a_drive_with_no_reserve_left_stops_and_says_so() {
         .fails(1, &["failures.reserve"]);
 }
 
-/// Each month a burst of small writes takes the region's pages to their fourth subpages. Then the host reads all.
+/// Some of the reads are of unwritten data, which must not be taken for reads of a stale subpage.
 #[test]
 fn subftl_keeps_its_data_for_a_year_only_with_its_retention_manager() {
-    let write = |month: u64, count: u64| {
-        (month * 30 * DAY_US + 2000 * count, 'W', (month * 20 + count * 7 % 20) * 16384, 4096)
-    };
-    let writes = (0..12).flat_map(|month| (0..1000).map(move |count| write(month, count)));
-    let year = trace(writes.chain([(395 * DAY_US, 'R', 0, 240 * 16384)]));
-    let lost = |keys: &str| {
-        let drive = "drive.channels=1 drive.chips=1 die.blocks=24 drive.spare=0.5 buffer.bytes=0";
-        let keys = flags(&format!("{drive} die.errors.enabled=true age.erases=1000 {keys}"));
-        let run = year.run(&format!("sim own.csv --drive esp --ftl subftl --json{keys}")).json();
-        println!("{}", run["errors"]);
-        figure(&run, "errors.uncorrectable_reads")
-    };
-    assert_eq!(lost(""), 0.0);
-    assert!(lost("subftl.evict_s=0") > 0.0);
+    let year = "sim --drive esp --ftl subftl --workload zipf --size 4k --read-share 0.1 --duration 365d --rate 0.0005";
+    let drive = "drive.channels=1 drive.chips=2 die.blocks=32 drive.spare=0.5 die.errors.enabled=true age.erases=1000";
+    let kept = wordline(&format!("{year} --check --json{}", flags(drive))).json();
+    assert_eq!(figure(&kept, "errors.uncorrectable_reads"), 0.0);
+    assert!(
+        figure(&kept, "scheme.evictions_for_age") > 0.0 && figure(&kept, "requests.unwritten_reads") > 0.0
+    );
+    let lost = wordline(&format!("{year} --json --set subftl.evict_s=0{}", flags(drive))).json();
+    assert!(figure(&lost, "errors.uncorrectable_reads") > 1000.0, "{}", lost["errors"]);
 }

@@ -1,5 +1,7 @@
 //! The error-correcting code: what each page has been through, whether a read of it decodes, and the retries if not.
 
+use rustc_hash::FxHashSet;
+
 use super::die::Stage;
 use super::graph::{NONE, Op};
 use super::scheduler::Scheduler;
@@ -44,6 +46,8 @@ pub(super) struct Decoder {
     seed: u64,
     blocks: Vec<Option<Box<Cells>>>,
     attempts: Vec<Attempt>,
+    /// The slots of reads of unwritten data. Their pages only stand in for ones that hold preconditioning's data.
+    pub stand_ins: FxHashSet<u32>,
 }
 
 impl Decoder {
@@ -55,6 +59,7 @@ impl Decoder {
                 seed,
                 blocks: (0..geometry.blocks()).map(|_| None).collect(),
                 attempts: vec![Attempt::default(); geometry.dies.len()],
+                stand_ins: FxHashSet::default(),
             })
         })
     }
@@ -104,16 +109,9 @@ impl Decoder {
         }
     }
 
-    /// The grains of `mask` that have a codeword with too many errors at this step.
-    fn failing(
-        &mut self,
-        kind: &DieKind,
-        at: PhysicalPage,
-        mask: GrainMask,
-        step: u8,
-        now: u64,
-    ) -> GrainMask {
-        let (die, page, clock) = (&kind.profile, self.page(kind, at), self.clock(now));
+    /// The grains that have a codeword with too many errors at this step.
+    fn failing(&mut self, kind: &DieKind, at: PhysicalPage, page: Page, step: u8, now: u64) -> GrainMask {
+        let (die, clock) = (&kind.profile, self.clock(now));
         let exposure = Exposure {
             age: Nanos(clock.saturating_sub(page.written)),
             earlier_programs: page.subpages.saturating_sub(1),
@@ -127,7 +125,7 @@ impl Decoder {
         let seeds = [self.seed as u32, (self.seed >> 32) as u32, die.errors.seed];
         let luck = Luck::of(&[seeds[0], seeds[1], seeds[2], at.block.0, at.page, exposure.erases]);
         let unlucky = (0..kind.grains_per_page).filter(|&grain| luck.draw(grain.into()) >= decodes);
-        mask & unlucky.fold(page.lost, |grains, grain| grains | 1 << grain)
+        unlucky.fold(page.lost, |grains, grain| grains | 1 << grain)
     }
 }
 
@@ -157,7 +155,9 @@ impl Scheduler {
         for (member, &slot) in batch.slots().iter().enumerate() {
             let op = &self.graph.ops[slot];
             let OpKind::Read(mask) = op.kind else { unreachable!("a batch is of one kind") };
-            let grains = decoder.failing(kind, op.at, mask, step, self.now);
+            let stands_in = decoder.stand_ins.contains(&slot);
+            let page = if stands_in { Page::default() } else { decoder.page(kind, op.at) };
+            let grains = mask & decoder.failing(kind, op.at, page, step, self.now);
             if grains == 0 || (step > 0 && before >> member & 1 == 0) {
                 continue;
             }
@@ -167,7 +167,7 @@ impl Scheduler {
                 counts.retried_reads += u64::from(step == 0);
                 continue;
             }
-            decoder.pages(kind, op.at)[op.at.page as usize].lost |= grains;
+            decoder.pages(kind, op.at)[op.at.page as usize].lost |= if stands_in { 0 } else { grains };
             // A replacement copies stale pages too. A live one counts when the FTL reads it.
             if op.job == NONE || self.accounts.jobs[op.job].cause != Cause::Replacement {
                 counts.uncorrectable_reads += 1;
@@ -184,6 +184,7 @@ impl Scheduler {
             return Some(self.now + verdict);
         }
         let Attempt { bus, array, .. } = std::mem::take(attempt);
+        batch.slots().iter().for_each(|slot| _ = decoder.stand_ins.remove(slot));
         let batch = &mut self.dies[index].batch;
         (batch.bus, batch.array) = (batch.bus + bus, batch.array + array);
         (step > 0).then(|| self.set_level(index))

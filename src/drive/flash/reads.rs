@@ -106,7 +106,10 @@ impl Flash {
         if self.unwritten_reads == UnwrittenReads::Flash {
             let at = self.earlier_place(page);
             let urgent = self.read_priority && !self.scheduler.hazards.covers(at);
-            self.enqueue(OpKind::Read(mask), [at; 2], Data::default(), &[], urgent);
+            let read = self.enqueue(OpKind::Read(mask), [at; 2], Data::default(), &[], urgent);
+            if let Some(decoder) = self.scheduler.decoder.as_mut().filter(|_| self.scheduler.times[0].errs) {
+                decoder.stand_ins.insert(read.slot);
+            }
         }
     }
 
