@@ -27,7 +27,7 @@ pub const CORNERS: [(&str, &str); 4] = [
     (
         "smallest",
         "die.planes=1 die.blocks=1 die.layers=1 die.strings=1 die.bits_per_cell=1 die.page_bytes=512 die.spare_bytes=4 \
-         die.partial_erase_depth=0 die.layer_ratio=1.0 die.features.fsp=false die.phases.program_loops=1 \
+         die.partial_erase_depth=0 die.layer_ratio=1.0 die.features.fsp=false die.features.partial_program=true die.phases.program_loops=1 \
          die.phases.program_loop_limit=1 die.phases.erase_loops=1 die.phases.erase_loop_limit=1",
     ),
 ];

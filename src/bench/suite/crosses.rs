@@ -5,7 +5,7 @@ use crate::die::onfi::Opcode;
 /// Writes a script, with its `die` line.
 type Generator = fn() -> String;
 
-pub const SCRIPTS: [(&str, Generator); 9] = [
+pub const SCRIPTS: [(&str, Generator); 14] = [
     ("every-bit-line", every_bit_line),
     ("every-block-bit", every_block_bit),
     ("every-stray-bit", every_stray_bit),
@@ -13,6 +13,11 @@ pub const SCRIPTS: [(&str, Generator); 9] = [
     ("every-opening", every_opening),
     ("every-interruption", every_interruption),
     ("every-plane", every_plane),
+    ("every-count", every_count),
+    ("every-stray-opcode", every_stray_opcode),
+    ("every-word-line-bit", every_word_line_bit),
+    ("every-block-end", || every_block_end(65_535)),
+    ("every-die-end", || every_block_end(2)),
     ("every-program-loop", || {
         every_loop(&format!("{PROGRAM}; cmd 10"), "PRECHARGE PASS PROGRAM_PULSE PROGRAM_VERIFY")
     }),
@@ -172,6 +177,56 @@ fn every_stray_bit() -> String {
         die,
         ["allow all; start".to_owned()].into_iter().chain(parts).chain(["read-page 0/0/0 1 = ff".into()]),
     )
+}
+
+/// Each sequence with too few and too many address cycles, on a die with no partial erase.
+fn every_count() -> String {
+    let sequences =
+        [("00", "30"), ("05", "e0"), ("06", "e0"), ("80", "10"), ("60", "d0"), ("78", "00"), ("fa", "00")];
+    let parts = sequences.into_iter().flat_map(|(opcode, confirm)| {
+        (1..=9).map(move |count| {
+            format!("cmd {opcode}; addr 01*{count}; cmd {confirm}; wait; read 1; status; cmd ff; wait")
+        })
+    });
+    script(
+        "tiny die.partial_erase_depth=0",
+        ["allow all; start".to_owned()].into_iter().chain(parts).chain([usable()]),
+    )
+}
+
+/// A byte that is no opcode abandons a program, and queues nothing.
+fn every_stray_opcode() -> String {
+    let parts = (0..=255).filter(|&byte| Opcode(byte).name().is_none()).map(|byte| {
+        format!("cmd 80; page 0/1/0; cmd {byte:02x}; cmd 60; row 0/1; cmd d0; wait; status = e0")
+    });
+    script("tiny", ["allow all; start".to_owned()].into_iter().chain(parts))
+}
+
+/// After a level's prefix the page field counts word lines, so its top bits lie outside the largest block.
+fn every_word_line_bit() -> String {
+    let parts = (0..12).map(|bit| {
+        format!("cmd 01; program 0/0/{} 00; status = {}", 1 << bit, if bit < 10 { "e0" } else { "e1" })
+    });
+    let die = "tiny die.layers=128 die.strings=8 die.bits_per_cell=4 die.phases.read_sense_ns=500 die.phases.program_verify_ns=400";
+    script(die, ["allow all; start".to_owned()].into_iter().chain(parts))
+}
+
+/// A cache read on each set of planes runs over a block's end: with each carry in the block number, and at the die's end.
+fn every_block_end(blocks: u32) -> String {
+    let mut numbers: Vec<u32> = (0..16).flat_map(|bit| [(1 << bit) - 1, 0xFFFD ^ (1 << bit)]).collect();
+    numbers.retain(|&block| block < blocks - 1);
+    numbers.push(blocks - 1);
+    let read = |set: u32, turn: usize| {
+        let planes = (0..4).filter(|plane| set >> plane & 1 == 1);
+        let pages: Vec<String> = planes
+            .map(|plane| format!("cmd 00; page {plane}/{}/47", numbers[(turn + plane) % numbers.len()]))
+            .collect();
+        format!("{}; cmd 30; wait; cmd 31; wait; wait-array; cmd 3f; wait", pages.join("; cmd 32; "))
+    };
+    let parts = (1..16)
+        .flat_map(|set| (0..numbers.len()).map(move |turn| (set, turn)))
+        .map(|(set, turn)| read(set, turn));
+    script(&format!("tiny die.blocks={blocks}"), ["allow all; start".to_owned()].into_iter().chain(parts))
 }
 
 fn usable() -> String {
