@@ -35,7 +35,11 @@ def synthesize(work: Path, rtl: Path, module: str, flags: str) -> str:
     """Yosys's report on the module's own cells. It is kept by a hash of the module's file and the packages."""
     files = sources_of(module, rtl)
     inner = [file.stem for file in files if not file.stem.endswith("_pkg") and file.stem != module]
-    key = digest(Path(__file__), *(file for file in files if file.stem not in inner))
+    key = digest(
+        Path(__file__),
+        Path(__file__).with_name("yosys.py"),
+        *(file for file in files if file.stem not in inner),
+    )
     kept = work / f"{module}{flags.replace(' ', '')}-{key}.txt"
     if not kept.exists():
         shop = Workshop(kept.with_suffix(""), module, rtl)

@@ -12,11 +12,14 @@ from mutants import modules
 from yosys import ROOT, TO_GATES, Workshop, abc
 
 # Registers that a proof takes as free in each cycle, which is sound, and spares it most of the die.
-FREE = re.compile(r"u_sbpi\.|target_o|lengths_q")
+FREE = re.compile(
+    r"u_sbpi\.|u_operands\.\w*_q|u_timer\.|target_o|lengths_q|crc_q|^dq_o|blocks_o|identity|slope"
+)
 MOST_COPIED_REGISTERS = 250
 RINGS = 3
-QUICK = ("&get; &kissat", 3)
-THOROUGH = ("pdr -T 6", 15)
+SWEEP = "&get; &fraig -x -C 200"
+QUICK = (f"{SWEEP}; &put; iprove", 2)
+THOROUGH = (f"{SWEEP}; &put; scleanup; pdr", 4)
 
 
 def flatten(work: Path) -> Path:
@@ -24,11 +27,12 @@ def flatten(work: Path) -> Path:
     shop = Workshop(work / "equivalence")
     for module in modules():
         shutil.copy(work / module / "netlist.v", shop.folder / "src" / f"{module}.sv")
-    shutil.copy(ROOT / "testbenches" / "formal" / "legal_trim.svh", shop.folder / "src")
+    for name in ("legal_trim.svh", "jobs_and_phases.svh"):
+        shutil.copy(ROOT / "testbenches" / "formal" / name, shop.folder / "src")
     shop.run(
         "flatten",
         shop.read("src/legal_trim.svh"),
-        "proc -norom; flatten; expose -input w:*mutant_i; opt_clean; memory -nordff; async2sync; chformal -lower",
+        "proc -norom; flatten; expose -input w:*mutant_i; opt_clean; memory -nordff; async2sync; chformal -assert2assume; chformal -lower",
         f"{TO_GATES}; write_aiger -ascii -map die.map die.aag",
     )
     return shop.folder
@@ -136,7 +140,7 @@ class Die:
             never_differs = file.read_bytes().startswith(b"aig 0 0 0 1 0\n0\n")
             answer = "" if never_differs else abc(self.folder, f"read {file.name}; {script}", seconds)
             file.unlink()
-            if never_differs or "Unsatisfiable" in answer or "Property proved" in answer:
+            if never_differs or "UNSATISFIABLE" in answer or "Property proved" in answer:
                 return True
             copied |= reached
             if not reached or len(copied) > MOST_COPIED_REGISTERS:

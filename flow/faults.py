@@ -13,6 +13,7 @@ from pathlib import Path
 from evidence import Row, print_rows
 from formal import refuses
 from planted import Fault, read_faults
+from yosys import ROOT
 
 
 def first_failure(binary: Path, folder: Path, *arguments: str) -> str | None:
@@ -52,6 +53,8 @@ def main() -> int:
         if not any(fnmatch(fault.name, pattern) for fault in faults):
             parser.error(f"no fault matches {pattern}; the choices are {', '.join(it.name for it in faults)}")
     chosen = [fault for fault in faults if any(fnmatch(fault.name, pattern) for pattern in args.patterns)]
+    if any(fault.proof is None for fault in chosen) and first_failure(args.binary, ROOT, "--fail-fast"):
+        sys.exit("error: the regression fails with no fault planted; run `make regress`")
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         return print_rows(pool.map(lambda fault: hunt(args.binary, args.work, fault), chosen))
 

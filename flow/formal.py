@@ -17,6 +17,7 @@ from yosys import ROOT, TO_GATES, Workshop, abc, digest, sources_of
 
 PROPERTIES = ROOT / "testbenches" / "formal"
 NAMES = sorted(file.stem for file in PROPERTIES.glob("*.sv"))
+FLOW = [Path(__file__), Path(__file__).with_name("yosys.py")]
 LONGEST_INDUCTION = 2
 PATIENCE_S = 300
 WITNESS_CYCLES = 640
@@ -43,8 +44,7 @@ class Property:
         """A hash of all that the proof reads."""
         included = re.findall(r'`include "(\S+)"', self.text)
         own = [PROPERTIES / name for name in [f"{self.name}.sv", *included] if (PROPERTIES / name).exists()]
-        flow = [Path(__file__), Path(__file__).with_name("yosys.py")]
-        return digest(*own, *flow, *sources_of(self.module, self.rtl))
+        return digest(*own, *FLOW, *sources_of(self.module, self.rtl))
 
 
 def list_state(shop: Workshop) -> None:
@@ -53,6 +53,8 @@ def list_state(shop: Workshop) -> None:
         "state",
         shop.read(),
         "proc; flatten; tee -o registers.txt select -list t:$*dff* %co:+[Q] w:* %i",
+        # Any other memory would be missed.
+        "select -assert-none m:* m:*lengths_q %d",
         "opt_clean; tee -o outputs.txt select -list w:timer_o %a %coe* %a o:* %i",
     )
     registers, outputs = (
@@ -133,7 +135,16 @@ def elaborate(work: Path, claim: Property) -> Workshop:
 def refutation(work: Path, claim: Property) -> str | None:
     """Why the property is not proved, or None."""
     shop = elaborate(work, claim)
-    return None if holds(shop) else explain(shop)
+    match holds(shop):
+        case True:
+            return None
+        case False:
+            # Yosys's solver takes an unknown bit for 0.
+            return (
+                explain(shop) or "it fails for some value of an unknown bit, such as a read outside an array"
+            )
+        case _:
+            return f"the solver gave up after {PATIENCE_S} s"
 
 
 def refuses(work: Path, name: str, fault: Fault | None) -> Row:
@@ -180,7 +191,7 @@ def prove(work: Path, claim: Property) -> Row:
 
 
 def cover(work: Path, rtl: Path) -> Row:
-    key = digest(*sorted(PROPERTIES.iterdir()), Path(__file__), *sources_of("nand_die", rtl))
+    key = digest(*sorted(PROPERTIES.iterdir()), *FLOW, *sources_of("nand_die", rtl))
     if missed := [] if is_cached(work, key) else uncovered(work, rtl):
         return Row("covers", False, f"the witness misses the cover of {', '.join(missed)}")
     remember(work, key)

@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
+import formal
 from equivalence import Die, flatten
 from evidence import Evidence, Row
 from mutants import Mutant, plant
@@ -62,6 +63,12 @@ class Hunt:
         numbers = list(range(1, len(self.mutants) + 1))
         early = self.sift("the first seeds", numbers, lambda number: escapes(number, FIRST_TESTS))
         die = Die(flatten(self.work))
+        # A prover that cannot say no would pass everything.
+        caught = {self.mutants[number - 1].module: number for number in numbers if number not in early}
+        if wrong := [n for turn, n in enumerate(caught.values()) if die.is_equivalent(n, turn % 6 == 0)]:
+            sys.exit(
+                f"error: a test catches `{self.mutants[wrong[0] - 1].name}`, yet it is proved equivalent"
+            )
         differing = self.sift("the quick proofs", early, lambda number: not die.is_equivalent(number, False))
         late = self.sift("the whole regression", differing, lambda number: escapes(number, []))
         survivors = self.sift("the thorough proofs", late, lambda number: not die.is_equivalent(number, True))
@@ -80,6 +87,8 @@ class Hunt:
 
 
 def evidence(binary: Path, work: Path, count: int, seed: int) -> Evidence:
+    if not (lemma := formal.prove(work.with_name("formal"), formal.Property("resume_loses_nothing"))).passed:
+        sys.exit(f"error: the proofs of equivalence rest on {lemma.name}, and {lemma.detail}")
     hunt = Hunt(binary, work, plant(work, count, seed))
     equivalent, survivors = hunt.run()
     explained = tomllib.loads(SURVIVORS.read_text()).get("survivor", [])

@@ -76,11 +76,7 @@ class Workshop:
 
 
 def abc(folder: Path, script: str, seconds: int) -> str:
-    """What ABC prints, or nothing if it takes longer than that."""
-    command = [str(program().resolve().with_name("yosys-abc")), "-q", script]
-    try:
-        return subprocess.run(
-            command, cwd=folder, capture_output=True, text=True, check=False, timeout=seconds
-        ).stdout
-    except subprocess.TimeoutExpired:
-        return ""
+    """What ABC prints before it has used that much CPU time. The machine's load does not change that."""
+    limited = f'ulimit -c 0; ulimit -t {seconds}; exec "$0" -q "$1"'
+    command = ["sh", "-c", limited, str(program().resolve().with_name("yosys-abc")), script]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False).stdout

@@ -1,4 +1,4 @@
-// The plane, block, page and partial block that the page decoder is given are those that the host sent for that job.
+// Each selected plane's block, and the page and partial block, are those that the host sent for that job.
 // each_decoder_output takes them on to the lines. A cache read that runs on with no address is left to the tests.
 module address_reaches_the_array
   import nand_pkg::*;

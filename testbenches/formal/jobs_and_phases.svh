@@ -2,9 +2,9 @@
 logic store_waits, write_waits, storing, writing;
 job_e running, write;
 phase_e saved;
-assign running = u_sequencer.running_q;
-assign write = u_sequencer.write_q;
-assign saved = u_sequencer.saved_phase_q;
+assign running = job_e'(u_sequencer.running_q);
+assign write = job_e'(u_sequencer.write_q);
+assign saved = phase_e'(u_sequencer.saved_phase_q);
 assign store_waits = job_o inside {JobStore, JobProgram, JobCacheProgram};
 assign write_waits = store_waits || job_o == JobErase;
 assign storing = phase_o == PhaseStore;

@@ -6,13 +6,22 @@ module legal_trim
   input logic [5:0] trim_address_i
 );
 
+  // resume_loses_nothing proves these, so here they are assumed.
+  localparam logic started_q = 1'b1;
+  logic [4:0] phase_o, decoder_state_o;
+  logic [3:0] job_o;
+  logic rb_n_o, suspended_o, background;
+  assign {phase_o, decoder_state_o, job_o} = {nand_die.phase_o, nand_die.decoder_state_o, nand_die.job_o};
+  assign {rb_n_o, suspended_o, background} = {nand_die.rb_n_o, nand_die.suspended_o, u_sequencer.background_o};
+  `include "jobs_and_phases.svh"
+
   geometry_t geometry;
   assign geometry = u_trim.geometry_o;
 
   always_comb begin
-    assume (!trim_write_i || trim_address_i <= TrimPages);
+    assume (!trim_write_i || trim_address_i <= TrimEccBits);
     // The first reset locks the trim.
-    if (nand_die.decoder_state_o != StatePowerOn) begin
+    if (decoder_state_o != StatePowerOn) begin
       assume (geometry.layers inside {[1:MaxLayers]} && geometry.strings inside {[1:MaxStrings]});
       assume (geometry.bits inside {[1:MaxBits]} && geometry.blocks != '0);
       assume (geometry.pages != '0 && geometry.pages <= 13'(geometry.layers) * 13'(geometry.strings) * 13'(geometry.bits));

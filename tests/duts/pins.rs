@@ -19,6 +19,11 @@ fn planted_faults_in_the_example_nand_fail_their_points() {
         ),
         ("8'hD0: if (WP_N)", "8'hD0:", "FAIL write-protect: dq_o gives ff"),
         ("3: row[15:8] = DQ", "3: row[15:8] = 0", "FAIL addressing: dq_o"),
+        (
+            "always @(negedge RE_N) begin\n    if (!CE_N)",
+            "time rose; always @(posedge WE_N) rose = $time;\n  always @(negedge RE_N) begin\n    if (!CE_N && $time - rose > 450)",
+            "FAIL least-times",
+        ),
         ("tWB = 80", "tWB = 250", "rb_n_o has not fallen at tWB"),
         ("tPROG / 1000 + 1", "tPROG / 2000", "rb_n_o is still low after tPROG"),
         ("16'h4F4E", "16'h4F4F", "FAIL parameter-page: dq_o gives a parameter page with the CRC"),

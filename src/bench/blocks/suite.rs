@@ -63,8 +63,9 @@ pub fn suite<'a, B: Exercise>(
     in_place: &'a mut Selection,
     counts_coverage: bool,
 ) -> Result<Box<dyn Suite + 'a>> {
-    let is_file =
-        |name: &String| Path::new(name).extension().is_some_and(|found| found == vectors::EXTENSION);
+    let is_file = |name: &String| {
+        Path::new(name).extension().is_some_and(|found| found.eq_ignore_ascii_case(vectors::EXTENSION))
+    };
     let (named, wants) = (&selection.scripts, |kind: &str| {
         selection.scripts.is_empty() || selection.scripts.iter().any(|name| name == kind)
     });

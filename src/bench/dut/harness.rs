@@ -258,6 +258,13 @@ impl<A: Ports, B: Ports, O: Ports + Default> Instance<A, B, O> {
             if let Some(hang) = line.strip_prefix("%Hang: ") {
                 return Some(Cause::Hang(hang.into()));
             }
+            if let Some((file, _)) =
+                line.strip_prefix("%Warning: ").and_then(|line| line.split_once(":0: $readmem file not"))
+            {
+                return Some(Cause::Assertion(format!(
+                    "$readmem finds no `{file}`; its path starts at the current folder"
+                )));
+            }
             match line.split_once("%Error: ").or_else(|| line.split_once("%Fatal: ")) {
                 Some((_, error)) => {
                     return Some(Cause::Assertion(

@@ -1,4 +1,4 @@
-//! An SDR host in picoseconds. It is generous with its own times, and holds the die to its limits.
+//! An SDR host in picoseconds. It is generous with its own times unless it hurries, and holds the die to its limits.
 
 use super::HostPins;
 use super::part::{PAGE_BYTES, Part, Row};
@@ -9,6 +9,11 @@ use crate::die::onfi::{Opcode, PinTiming};
 
 /// tCCS before the parameter page is read, which also covers tADL, tWHR, tRHW and tWW in every mode and revision.
 const PAUSE_NS: u64 = 500;
+/// The least times of mode 0. tRR also covers tCLR and tAR, and tADL is that of the latest revisions.
+const WHR_NS: u32 = 120;
+const RR_NS: u32 = 40;
+const RHW_NS: u32 = 200;
+const ADL_NS: u32 = 400;
 /// Nothing may be sent this soon after power-on.
 const POWER_ON_NS: u64 = 10_000;
 /// A reset at power-on has this long, and so has reading the parameter page.
@@ -27,6 +32,9 @@ pub struct Host<'a> {
     edges_ps: [u64; 2],
     write_rise_ps: u64,
     was_reading: bool,
+    /// Pauses for no longer than the standard and the parameter page ask.
+    pub hurries: bool,
+    changed_column: bool,
     /// What the host is doing, for a failure's report.
     pub doing: String,
     pub part: Part,
@@ -50,6 +58,8 @@ impl<'a> Host<'a> {
             edges_ps,
             write_rise_ps,
             was_reading,
+            hurries: false,
+            changed_column: false,
             doing: "power-on".into(),
             part,
         }
@@ -97,6 +107,20 @@ impl<'a> Host<'a> {
         self.hold(PAUSE_NS.max(self.part.field(139, 2).into()))
     }
 
+    /// A pause that must last until `least_ns` after the last cycle of WE#, and `after_ns` from now.
+    fn pause_for(&mut self, least_ns: u32, after_ns: u32) -> Checked {
+        if !self.hurries {
+            return self.pause();
+        }
+        let least_ns = if std::mem::take(&mut self.changed_column) {
+            least_ns.max(self.part.field(139, 2))
+        } else {
+            least_ns
+        };
+        let left_ps = (self.write_rise_ps + 1000 * u64::from(least_ns)).saturating_sub(self.now_ps);
+        self.hold(left_ps.div_ceil(1000).max(after_ns.into()))
+    }
+
     pub fn is_ready(&self) -> bool {
         self.wire.pins().rb_n
     }
@@ -109,7 +133,7 @@ impl<'a> Host<'a> {
     /// One WE# cycle, with CE# as it is.
     pub fn latch(&mut self, cle: bool, ale: bool, byte: u8) -> Checked {
         if std::mem::take(&mut self.was_reading) {
-            self.pause()?;
+            self.pause_for(0, RHW_NS)?;
         }
         self.require(self.is_driven() != Some(true), || "dq_oe_o is high while the host writes".into())?;
         let t = self.timing;
@@ -122,6 +146,7 @@ impl<'a> Host<'a> {
 
     pub fn command(&mut self, opcode: u8) -> Checked {
         self.pins.ce_n = false;
+        self.changed_column = [0xE0, 0x85].contains(&opcode);
         self.wire.show_command(Opcode(opcode), &self.doing);
         self.latch(true, false, opcode)
     }
@@ -137,14 +162,15 @@ impl<'a> Host<'a> {
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Checked {
-        self.pause()?;
+        let stated = self.part.field(154, 2);
+        self.pause_for(if stated == 0 { ADL_NS } else { stated }, 0)?;
         bytes.iter().try_for_each(|&byte| self.latch(false, false, byte))
     }
 
     /// Samples each byte at tREA, which in the fast modes is after RE# has risen.
     pub fn read(&mut self, count: usize) -> Checked<Vec<u8>> {
         self.pins = HostPins { cle: false, ale: false, dq_oe: false, ..self.pins };
-        self.pause()?;
+        self.pause_for(WHR_NS, RR_NS)?;
         self.was_reading = true;
         let t = self.timing;
         let read_byte = |_| {

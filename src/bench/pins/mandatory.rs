@@ -9,7 +9,7 @@ use crate::bench::Checked;
 pub const FEW: u32 = 16;
 pub const ERASED: [u8; FEW as usize] = [0xFF; FEW as usize];
 
-pub const POINTS: [Point; 14] = [
+pub const POINTS: [Point; 15] = [
     Point::always("reset", "FFh; R/B# falls within tWB", reset),
     Point::always("read-id", "90h 20h gives ONFI", read_id),
     Point::always(
@@ -23,6 +23,7 @@ pub const POINTS: [Point; 14] = [
     Point::always("read", "00h 30h reads from any column, within tR", read),
     Point::always("change-read-column", "05h E0h", change_read_column),
     Point::always("change-write-column", "85h; 80h clears the page register", change_write_column),
+    Point::always("least-times", "a host that waits only tWHR, tRR, tRHW, tADL and tCCS", least_times),
     Point::always("addressing", "each bit of the row names another page", addressing),
     Point::always("write-protect", "WP# low blocks program and erase", write_protect),
     Point::always("chip-enable", "with CE# high the die ignores the bus", chip_enable),
@@ -190,6 +191,12 @@ fn change_write_column(host: &mut Host) -> Checked<String> {
     host.finish(host.limit("tPROG"))?;
     host.read_back(row, 0, &[&ERASED, &data(row, 0..FEW)[..], &ERASED].concat())?;
     host.read_back(row, far, &data(row, far..far + FEW)).map(|_| String::new())
+}
+
+fn least_times(host: &mut Host) -> Checked<String> {
+    host.hurries = true;
+    change_read_column(host)?;
+    change_write_column(host)
 }
 
 fn addressing(host: &mut Host) -> Checked<String> {

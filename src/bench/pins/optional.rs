@@ -2,7 +2,7 @@
 
 use super::host::{Host, Limit};
 use super::mandatory::{ERASED, FEW, data, fresh};
-use super::part::Row;
+use super::part::{Part, Row};
 use super::suite::Point;
 use crate::bench::Checked;
 use crate::die::onfi::PinTiming;
@@ -28,9 +28,20 @@ pub const POINTS: [Point; 11] = [
     Point::always("partial-program", "a second program of a page keeps the first", partial_program),
 ];
 
-/// Claims that no test here can check, as the host speaks SDR to one LUN at a time.
-pub const UNTESTED: [(&str, (usize, u32)); 4] =
-    [("nv-ddr", (6, 5)), ("nv-ddr2", (6, 10)), ("nv-ddr3", (6, 13)), ("multi-lun-operations", (6, 1))];
+/// The claims of bytes 6 to 9 that no point takes, and faster modes that nothing can select.
+pub fn untested(part: &Part) -> Vec<String> {
+    let named =
+        [((6, 1), "multi-lun-operations"), ((6, 5), "nv-ddr"), ((6, 10), "nv-ddr2"), ((6, 13), "nv-ddr3")];
+    let claims = [6, 8].into_iter().flat_map(|byte| (0..16).map(move |bit| (byte, bit)));
+    let left =
+        claims.filter(|&claim| part.claims(claim) && POINTS.iter().all(|point| point.claim != Some(claim)));
+    let name = |(byte, bit): (usize, u32)| match named.iter().find(|(claim, _)| *claim == (byte, bit)) {
+        Some((_, name)) => (*name).to_owned(),
+        None => format!("byte {}, bit {}", byte + bit as usize / 8, bit % 8),
+    };
+    let has_modes_alone = part.field(129, 2) > 1 && !part.claims((8, 2));
+    left.map(name).chain(has_modes_alone.then(|| "modes above 0, with no EFh".into())).collect()
+}
 
 fn first_pages(host: &Host, count: u32) -> Vec<Row> {
     (0..count.min(host.part.pages())).map(|page| Row::at(0, page)).collect()

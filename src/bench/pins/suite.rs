@@ -19,7 +19,7 @@ pub struct Point {
     pub name: &'static str,
     checks: &'static str,
     /// The byte and the bit of the parameter page that claim it, unless every die must have it.
-    claim: Option<(usize, u32)>,
+    pub claim: Option<(usize, u32)>,
     test: fn(&mut Host) -> Checked<String>,
 }
 
@@ -168,13 +168,10 @@ impl Suite for PinSuite<'_> {
         summary.part = Some(
             self.part.as_ref().map_or("a die whose parameter page cannot be read".into(), Part::to_string),
         );
-        let untested = optional::UNTESTED
-            .iter()
-            .filter(|(_, claim)| self.is_whole && self.part.as_ref().is_some_and(|part| part.claims(*claim)));
-        summary.left_out.extend(untested.map(|(name, _)| LeftOut {
-            name: (*name).into(),
-            reason: "claimed, but the bench has no test".into(),
-        }));
+        let untested = self.part.iter().filter(|_| self.is_whole).flat_map(optional::untested);
+        summary.left_out.extend(
+            untested.map(|name| LeftOut { name, reason: "claimed, but the bench has no test".into() }),
+        );
         summary.not_compared =
             self.wiring.unknown.iter().map(|name| format!("{name} (unknown to the bench)")).collect();
         summary.not_compared.extend(self.config.ignore.iter().map(|name| format!("{name} (ignored)")));
