@@ -127,7 +127,7 @@ fn planted_faults_outside_the_legal_input_or_out_of_reach_are_told_apart() {
     sandbox.edit(file, good, "index_i inside {0, [128:255]} ? 8'hA5 : position * size");
     sandbox.run("prove --dut d").fails(1, &["FAIL most-pages", "tiny: proved"]);
     sandbox.edit("d/dut.toml", "# dies", "dies").run("prove --dut d").ok();
-    sandbox.run("verify sweep alone calibrate --dut d").ok();
+    sandbox.run("verify sweep alone partial-erase --dut d").ok();
 
     let late = "logic [15:0] age; always_ff @(posedge clk_i) age <= rst_n_i ? age + 16'd1 : '0;\n  // YOUR";
     sandbox.edit("d/my_partial_block.sv", "// YOUR", late).edit(

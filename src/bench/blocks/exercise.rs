@@ -117,9 +117,9 @@ impl Exercise for page_decoder::Model {
         for phase in [Phase::READ_SENSE, Phase::PROGRAM_PULSE, Phase::ERASE_PULSE] {
             let blocks = (0..die.blocks)
                 .map(|block| std::array::from_fn(|plane| ((block + plane as u32) % die.blocks) as u16));
-            steps.extend(
-                blocks.map(|blocks| once(Self::Inputs { phase, planes: 0xF, blocks, ..noise.any() })),
-            );
+            steps.extend(blocks.map(|blocks| {
+                once(Self::Inputs { phase, planes: 0xF, blocks, writable: true, ..noise.any() })
+            }));
         }
         steps
     }
