@@ -6,7 +6,9 @@ RESULTS ?= results
 reproduce: build ## run the real drives and each paper's studies into results/; PAPERS=pen or PAPERS=drives for one, TRACES=folder for real traces
 	@status=0; $(if $(filter drives,$(PAPERS)),$(PYTHON) -B reproduce/drives.py --binary $(WORDLINE) --out '$(RESULTS)'/drives || status=1; echo;) \
 	for paper in $(filter-out drives,$(PAPERS)); do \
-	  $(WORDLINE) sweep reproduce/$$paper.toml --out '$(RESULTS)'/$$paper $(if $(TRACES),--traces '$(TRACES)') $(ARGS) || status=1; \
+	  rm -f '$(RESULTS)'/$$paper/$$paper.svg; \
+	  $(WORDLINE) sweep reproduce/$$paper.toml --out '$(RESULTS)'/$$paper $(if $(TRACES),--traces '$(TRACES)') $(ARGS) && \
+	    $(PYTHON) -B reproduce/headlines.py '$(RESULTS)'/$$paper || status=1; \
 	  echo; \
 	done; exit $$status
 
@@ -15,8 +17,6 @@ retries: build ## plot read latency against age and wear into results/retries/
 	$(PYTHON) -B reproduce/retries.py --binary $(WORDLINE) --out '$(RESULTS)'/retries
 
 .PHONY: figures
-figures: build retries ## draw docs/figures/ again from real runs
+figures: build retries reproduce ## draw docs/figures/ again from real runs; TRACES=folder for the papers' rows of real traces
 	$(FLOW) flow/figures.py --binary $(WORDLINE)
-	$(PYTHON) -B reproduce/drives.py --binary $(WORDLINE) --out '$(RESULTS)'/drives
-	cp '$(RESULTS)'/drives/real-drives.svg docs/figures/
-	cp '$(RESULTS)'/retries/read-retries.svg docs/figures/
+	cp '$(RESULTS)'/*/*.svg docs/figures/

@@ -73,7 +73,7 @@ fn real_traces_run_on_the_ftls_for_small_writes() {
 #[test]
 fn the_audits_waveform_shows_an_m_merges_partial_erases() {
     let sandbox = Sandbox::new();
-    let source = "--workload sequential --footprint 1MiB --read-share 0 --requests 80 --vcd merge.vcd";
+    let source = "--workload sequential --footprint 1MiB --read-share 0 --requests 80 --vcd merge.vcd --set pen.stripe_planes=1";
     assert!(checked(&sandbox, source, PEN, "nftl-pen")["scheme"]["m_merges"] == 1);
     let listing = sandbox.run("decode merge.vcd --die pen --timing-mode 5 --ddr").ok();
     assert!(listing.contains("partial block 8"), "{listing}");

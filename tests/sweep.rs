@@ -226,3 +226,18 @@ fn external_tools_slurm_arrays_give_the_local_results() {
     let cases = |file: &str| sandbox.read(file).matches("<testcase ").count();
     assert!(cases("local.xml") > 0 && cases(&format!("{FARM}/regress/junit.xml")) == cases("local.xml"));
 }
+
+#[test]
+fn options_are_swept_over_the_sources_and_a_row_names_its_warnings() {
+    let plan =
+        "drives = ['tiny']\nftls = ['page', 'fgm']\ntraces = [{ workload = 'uniform', requests = 4000 }]\n";
+    let sandbox = planned(&format!("{plan}options = {{ rate = [1, 1000000] }}"));
+    sweeps(&sandbox, "--out a", "4 points run");
+    let (summary, csv) = (sandbox.read("a/summary.md"), sandbox.read("a/results.csv"));
+    for (text, mark) in [(&summary, "overloaded in 1 of 1"), (&csv, "overloaded")] {
+        let marked: Vec<&str> = text.lines().filter(|line| line.contains(mark)).collect();
+        assert!(marked.len() == 2 && marked.iter().all(|line| line.contains("rate=1000000")), "{text}");
+    }
+    sandbox.write("plan.toml", format!("{plan}options = {{ rte = [1] }}"));
+    sandbox.run("sweep plan.toml --out a").fails(2, &["rte"]);
+}

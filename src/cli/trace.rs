@@ -20,6 +20,8 @@ pub struct Args {
 enum Command {
     /// Count a trace's requests, and say how it was read
     Stats(StatsArgs),
+    /// Print the options of a synthetic workload that imitates a trace
+    Fit(StatsArgs),
     /// Write a synthetic workload, or a trace as a drive would get it, as a trace file
     Generate(Box<GenerateArgs>),
 }
@@ -56,6 +58,7 @@ struct GenerateArgs {
 pub fn run(args: &Args) -> Result<()> {
     match &args.command {
         Command::Stats(args) => stats(args),
+        Command::Fit(args) => fit(args),
         Command::Generate(args) => generate(args),
     }
 }
@@ -64,6 +67,13 @@ fn stats(args: &StatsArgs) -> Result<()> {
     let stats = TraceStats::read(&args.trace, &args.reading)?;
     print_notes(&stats.notes);
     if args.json { print_json(&stats) } else { print(&stats) }
+}
+
+fn fit(args: &StatsArgs) -> Result<()> {
+    let stats = TraceStats::read(&args.trace, &args.reading)?;
+    print_notes(&stats.notes);
+    let fit = stats.fit()?;
+    if args.json { print_json(&fit) } else { print(&fit) }
 }
 
 fn print_notes(notes: &[String]) {

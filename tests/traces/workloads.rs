@@ -152,3 +152,46 @@ fn a_plan_holds_a_source_under_the_names_of_its_flags() {
     let error = toml::from_str::<SourceSpec>("workload = 'zipf'\nreadshare = 1").unwrap_err();
     assert!(error.to_string().contains("unknown field `readshare`"), "{error}");
 }
+
+#[test]
+fn stats_measure_the_locality_that_the_options_ask_for() {
+    let written = |options: &str, figure: &str| {
+        let common = "uniform --capacity 64g --requests 40000 --read-share 0 --size 4k";
+        stats(&format!("{common} {options}"))["locality"]["write"][figure].clone()
+    };
+    assert_near(written("--footprint 16m --dispersion 16", "dispersion"), 16.0, 0.01);
+    assert_near(written("--footprint 16m --skew 0.9", "skew"), 0.9, 0.1);
+    assert_near(written("--reuse 0.4", "reuse"), 0.4, 0.05);
+    assert_near(written("--nearby-share 0.3 --nearby-distance 64k", "nearby_share"), 0.3, 0.08);
+    assert!(written("", "reuse").as_f64().unwrap() < 0.001 && written("", "skew").as_f64().unwrap() < 0.15);
+}
+
+#[test]
+fn a_dispersion_that_the_drive_cannot_hold_stays_inside_it_and_says_so() {
+    let options = "uniform --capacity 100m --requests 5000 --dispersion 3";
+    assert!(column(options, 2).iter().all(|&offset| offset < 100 << 20));
+    wordline(&format!("trace generate --workload {options}")).fails(0, &["too few regions"]);
+    wordline("trace generate --workload uniform --dispersion 0.5").fails(2, &["--dispersion"]);
+}
+
+#[test]
+fn a_mean_size_shifts_the_weights() {
+    let options = "uniform --requests 40000 --read-share 0 --size 4k,16k,256k --mean-size";
+    assert_near(stats(&format!("{options} 20k"))["bytes_written"].clone(), 40000.0 * 20480.0, 0.05);
+    wordline(&format!("trace generate --workload {options} 2k")).fails(2, &["--mean-size"]);
+}
+
+#[test]
+fn a_fit_measures_as_its_trace_does() {
+    let trace = "zipf --capacity 64g --requests 8000 --size 4k,32k --footprint 200m --dispersion 9 --reuse 0.2 --seed 7";
+    let fit = Sandbox::new().pipe("trace fit -", generate(trace)).ok();
+    let (wanted, got) = (stats(trace), stats(&(fit.trim().replace("--workload ", "") + " --capacity 64g")));
+    for path in
+        ["/bytes_written", "/write_footprint_bytes", "/locality/write/dispersion", "/locality/write/reuse"]
+    {
+        assert_near(got.pointer(path).unwrap().clone(), wanted.pointer(path).unwrap().as_f64().unwrap(), 0.1);
+    }
+    Sandbox::new()
+        .pipe("trace fit -", generate("uniform --requests 9 --read-share 1"))
+        .fails(2, &["no writes"]);
+}

@@ -212,6 +212,25 @@ impl Flash {
         self.scheduler.dies[die.index()].backlog
     }
 
+    /// About how long it is until the first die of this kind has nothing queued, if all that is queued is programs.
+    /// Each program finds another kind's die on its channel halfway through a load.
+    pub fn first_idle_in(&self, kind: usize) -> Nanos {
+        let (geometry, times) = (self.geometry(), &self.scheduler.times);
+        let channel = |die| geometry.dies[DieId(die).index()].channel;
+        let Some(first) = geometry.kinds[kind].dies.clone().min_by_key(|&die| self.backlog(DieId(die)))
+        else {
+            return Nanos(u64::MAX);
+        };
+        let shares_channel = |&other: &usize| {
+            other != kind && geometry.kinds[other].dies.clone().any(|die| channel(die) == channel(first))
+        };
+        let loads = (0..times.len())
+            .filter(shares_channel)
+            .map(|other| times[other].page_in * u64::from(times[other].stripe()));
+        let wait = loads.sum::<u64>() / 2 / u64::from(times[kind].stripe());
+        Nanos(u64::from(self.backlog(DieId(first))) * (times[kind].page_write + wait))
+    }
+
     /// The pages that one program can take on this kind of die: its planes, times the levels of a full sequence.
     pub fn stripe(&self, kind: usize) -> u32 {
         self.scheduler.times[kind].stripe()

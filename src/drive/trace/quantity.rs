@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::{MAX_REQUEST_BYTES, SECTOR_BYTES};
+use crate::base::error::Error;
 use crate::base::quantity::{Bytes, number_and_unit, stored_as_text};
 
 /// An amount of data, by itself or as a multiple of the drive's capacity.
@@ -23,6 +24,32 @@ impl Amount {
             Self::Bytes(bytes) => bytes.0,
             Self::Drives(drives) => (drives * capacity as f64) as u64,
         }
+    }
+}
+
+impl SizeMix {
+    /// The same sizes, each weight multiplied by the power of its size that gives this mean.
+    pub fn with_mean(&self, mean: Bytes) -> Result<Self, Error> {
+        let sizes = || self.0.iter().map(|entry| entry.0.0);
+        if sizes().all(|size| size < mean.0) || sizes().all(|size| size > mean.0) {
+            let cause = format!("no mix of these sizes has a mean of {mean:#}");
+            return Err(Error::input(cause)
+                .at("--mean-size")
+                .mend("give --size a smaller and a larger size"));
+        }
+        let tilted = |power: f64| {
+            self.0
+                .iter()
+                .map(move |&(size, weight)| (size, weight * (size.0 as f64 / mean.0 as f64).powf(power)))
+        };
+        let (mut low, mut high) = (-30.0, 30.0);
+        for _ in 0..50 {
+            let middle = f64::midpoint(low, high);
+            let excess: f64 =
+                tilted(middle).map(|(size, weight)| weight * (size.0 as f64 - mean.0 as f64)).sum();
+            *(if excess > 0.0 { &mut high } else { &mut low }) = middle;
+        }
+        Ok(Self(tilted(low).collect()))
     }
 }
 

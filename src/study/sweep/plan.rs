@@ -44,6 +44,8 @@ struct Keys {
     metrics: Option<Vec<String>>,
     set: Table,
     keys: Table,
+    /// Lists of values for the sources' options.
+    options: Table,
     study: Vec<Keys>,
 }
 
@@ -135,7 +137,12 @@ impl Plan {
     }
 
     fn spread(&mut self, top: &Keys) -> Result<()> {
-        let alone = [Keys { only: top.only.clone(), optional: top.optional, ..Keys::default() }];
+        let alone = [Keys {
+            only: top.only.clone(),
+            optional: top.optional,
+            options: top.options.clone(),
+            ..Keys::default()
+        }];
         let studies = if top.study.is_empty() { &alone[..] } else { &top.study };
         distinct("study", &Vec::from_iter(studies.iter().map(|study| &study.name)))?;
         if studies.iter().any(|study| study.version.is_some() || !study.study.is_empty()) {
@@ -144,6 +151,9 @@ impl Plan {
         if studies.iter().any(|study| study.rtl.is_some() || study.dut.is_some() || study.level.is_some()) {
             return refuse("a plan has one RTL, so `rtl`, `dut` and `level` belong at the top level");
         }
+        if !top.study.is_empty() && !top.options.is_empty() {
+            return refuse("in a plan with studies, `options` belongs in a study");
+        }
         if top.rtl.is_some() && top.dut.is_some() {
             return refuse("give `rtl` or `dut`, not both");
         }
@@ -151,10 +161,31 @@ impl Plan {
     }
 
     fn add_study(&mut self, own: &Keys, top: &Keys) -> Result<()> {
-        let sources = self.sources(own, top)?;
-        if sources.is_empty() && own.optional {
-            return Ok(());
+        let before = self.points.len();
+        for options in settings(&flatten(&own.options), MAX_POINTS)? {
+            let sources = self.sources(own, top, &options)?;
+            if !(sources.is_empty() && own.optional) {
+                self.add_points(own, top, &sources, &options)?;
+            }
         }
+        let metrics = own
+            .metrics
+            .clone()
+            .or(top.metrics.clone())
+            .unwrap_or([0, 2, 4, 5, 9].map(|usual| USUAL[usual].0.into()).into());
+        if self.points.len() > before {
+            self.studies.push(Study { name: own.name.clone(), note: own.note.clone(), metrics });
+        }
+        Ok(())
+    }
+
+    fn add_points(
+        &mut self,
+        own: &Keys,
+        top: &Keys,
+        sources: &[SourceSpec],
+        options: &[String],
+    ) -> Result<()> {
         distinct("trace or workload", &Vec::from_iter(sources.iter().map(SourceSpec::name)))?;
         let cases = cases(if own.ftls.is_some() || own.cases.is_some() { own } else { top })?;
         let seeds = own.seeds.clone().or(top.seeds.clone()).unwrap_or(vec![1]);
@@ -169,7 +200,12 @@ impl Plan {
         for (drive, values) in drives.iter().flat_map(|drive| swept.iter().map(move |values| (drive, values)))
         {
             let setting = Vec::from_iter(
-                (drives.len() > 1).then_some(drive).into_iter().chain(values).map(|it| it.replace('"', "")),
+                (drives.len() > 1)
+                    .then_some(drive)
+                    .into_iter()
+                    .chain(options)
+                    .chain(values)
+                    .map(|it| it.replace('"', "")),
             )
             .join(" ");
             let profile = |case: &Case| {
@@ -205,21 +241,24 @@ impl Plan {
                 }));
             }
         }
-        let metrics = own
-            .metrics
-            .clone()
-            .or(top.metrics.clone())
-            .unwrap_or([0, 2, 4, 5, 9].map(|usual| USUAL[usual].0.into()).into());
-        self.studies.push(Study { name: own.name.clone(), note: own.note.clone(), metrics });
         Ok(())
     }
 
-    fn sources(&mut self, own: &Keys, top: &Keys) -> Result<Vec<SourceSpec>> {
-        let read = |value: &Value| match value {
-            Value::String(path) => Ok(SourceSpec::default().with_trace(path)),
-            other => other.clone().try_into().or_else(|cause: toml::de::Error| {
-                refuse(format!("in `traces`, {other}: {}", cause.message()))
-            }),
+    /// `options` are assignments that are laid over each source's own.
+    fn sources(&mut self, own: &Keys, top: &Keys, options: &[String]) -> Result<Vec<SourceSpec>> {
+        let options: Table = options
+            .join("\n")
+            .parse()
+            .or_else(|cause: toml::de::Error| refuse(format!("in `options`: {}", cause.message())))?;
+        let read = |value: &Value| {
+            let mut source = match value {
+                Value::String(_) => Value::Table(Table::from_iter([("trace".into(), value.clone())])),
+                other => other.clone(),
+            };
+            source.as_table_mut().into_iter().for_each(|table| table.extend(options.clone()));
+            source.clone().try_into().or_else(|cause: toml::de::Error| {
+                refuse(format!("in `traces`, {source}: {}", cause.message()))
+            })
         };
         let mut specs = own
             .traces
@@ -283,7 +322,7 @@ fn settings(keys: &[(String, Value)], most: usize) -> Result<Vec<Vec<String>>> {
     let mut settings = vec![Vec::new()];
     for (key, values) in keys {
         let Some(values) = values.as_array() else {
-            return refuse(format!("in `keys`, `{key}` is not a list of values"));
+            return refuse(format!("in `keys` or `options`, `{key}` is not a list of values"));
         };
         distinct(&format!("value of {key}"), values)?;
         let with = |setting: &Vec<String>| {

@@ -1,5 +1,6 @@
 //! A whole sweep's results, gathered from the folders of its shards.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use serde::Serialize;
@@ -40,6 +41,11 @@ pub struct Results {
 impl Entry {
     pub fn figure(&self, path: &str) -> Option<f64> {
         self.figures.iter().find(|(known, _)| known == path).map(|(_, value)| *value)
+    }
+
+    /// The kinds of its run's warnings, each once.
+    pub fn warnings(&self) -> BTreeSet<&str> {
+        self.record.result.iter().flat_map(|run| &run.warnings).map(|warning| warning.kind.as_str()).collect()
     }
 }
 
@@ -157,9 +163,10 @@ impl Results {
             let figures = paths
                 .iter()
                 .map(|path| entry.figure(path).map(|value| value.to_string()).unwrap_or_default());
-            own.iter().map(|cell| cell.to_string()).chain(figures).collect()
+            let warnings = Vec::from_iter(entry.warnings()).join(" ");
+            own.iter().map(|cell| cell.to_string()).chain(figures).chain([warnings]).collect()
         };
-        let heading = names.iter().chain(&paths).map(|&name| name.to_owned()).collect();
+        let heading = names.iter().chain(&paths).chain(&["warnings"]).map(|&name| name.to_owned()).collect();
         Table { rows: [heading].into_iter().chain(self.points.iter().map(row)).collect(), names: names.len() }
     }
 

@@ -1,5 +1,7 @@
 //! A study as a table: each case against the first, with the spread over the seeds.
 
+use std::collections::BTreeMap;
+
 use super::plan::Study;
 use super::point::Labels;
 use super::results::Entry;
@@ -24,7 +26,8 @@ fn groups<'a, K: PartialEq>(entries: &[&'a Entry], key: impl Fn(&'a Labels) -> K
 pub fn table(study: &Study, entries: &[&Entry], by_source: bool) -> Table {
     let heading = ["setting", "source", "case"]
         .into_iter()
-        .chain(study.metrics.iter().map(|path| metrics::label(path)));
+        .chain(study.metrics.iter().map(|path| metrics::label(path)))
+        .chain(["warnings"]);
     let mut rows = vec![heading.map(String::from).collect::<Vec<_>>()];
     for block in
         groups(entries, |labels| (&labels.setting, labels.synthetic, by_source.then_some(&labels.source)))
@@ -39,12 +42,27 @@ pub fn table(study: &Study, entries: &[&Entry], by_source: bool) -> Table {
         let cases = groups(&block, |labels| &labels.case);
         for (index, case) in cases.iter().enumerate() {
             let cells = study.metrics.iter().map(|path| cell(case, (index > 0).then_some(&cases[0]), path));
+            // A ratio is as doubtful as the run that it is taken to.
+            let cells = cells.chain([warnings(case, &cases[0])]);
             rows.push([setting, &source, &case[0].labels.case].into_iter().cloned().chain(cells).collect());
         }
+    }
+    if entries.iter().all(|entry| entry.warnings().is_empty()) {
+        rows.iter_mut().for_each(|row| drop(row.pop()));
     }
     let unswept = usize::from(entries.iter().all(|entry| entry.labels.setting.is_empty()));
     rows.iter_mut().for_each(|row| drop(row.drain(..unswept)));
     Table { rows, names: 3 - unswept }
+}
+
+/// Each kind of warning, with the number of the row's runs that have it, or whose run in `first` has.
+fn warnings(case: &[&Entry], first: &[&Entry]) -> String {
+    let mut counts = BTreeMap::<&str, usize>::new();
+    for (own, first) in case.iter().zip(first) {
+        own.warnings().union(&first.warnings()).for_each(|&kind| *counts.entry(kind).or_default() += 1);
+    }
+    Vec::from_iter(counts.iter().map(|(kind, count)| format!("{kind} in {count} of {}", case.len())))
+        .join(", ")
 }
 
 /// A ratio to `first` where it has the figure and that is not 0; or else the figure itself. A source whose figure

@@ -1,5 +1,5 @@
 //! Every public item of the release, with its type. This file is a test by compiling.
-#![allow(clippy::type_complexity, dropping_copy_types, unreachable_patterns)]
+#![allow(clippy::all, dropping_copy_types, unreachable_patterns)]
 
 use std::fmt::{Debug, Display};
 use std::hash::Hash;

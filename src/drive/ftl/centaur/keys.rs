@@ -21,6 +21,8 @@ keys! {
         adjust_every: u32 = 1000 => 1..=u32::MAX,
         /// Idle 2D dies take writes that would queue for 3D.
         steal: bool = true,
+        /// The drive is one of the paper's baselines, so a run with `page` says that it is not that baseline.
+        baseline: bool = false,
     }
     check limits_are_in_order
 }

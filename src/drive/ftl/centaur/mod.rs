@@ -12,7 +12,7 @@ use crate::drive::config::DriveConfig;
 use crate::drive::flash::{Flash, OpId};
 use crate::drive::ftl::blocks::{PlaneSet, Slot};
 use crate::drive::ftl::{Dirty, Ftl, Grains, Need, Outcome, Reports, Scheme, Unit};
-use crate::drive::media::{Data, DieId, Grain, GrainMask};
+use crate::drive::media::{Data, Grain, GrainMask};
 use crate::drive::stats::Extras;
 
 const CENTAUR: Scheme = Scheme {
@@ -40,6 +40,13 @@ const CENTAUR: Scheme = Scheme {
 };
 
 register!(CENTAUR; keys keys::Centaur);
+
+/// For `page`, which is the default FTL and so is easily taken for the baseline.
+pub(super) fn baseline_notes(profile: &DriveConfig) -> Vec<String> {
+    let note =
+        "This is not the baseline of Centaur's paper, which writes whole program units; use --ftl centaur.";
+    Vec::from_iter(profile.keys::<keys::Centaur>().baseline.then(|| note.into()))
+}
 
 #[derive(Default)]
 struct Counts {
@@ -243,14 +250,14 @@ impl Centaur {
         Ok(())
     }
 
-    /// Algorithm 2, judged as the write arrives: it would queue for 3D while a 2D die is idle and 2D is the emptier.
+    /// Algorithm 2: while 2D is the emptier kind, an idle 2D die takes the oldest write that waits for 3D.
+    ///
+    /// Both kinds take from the head of that queue, so each write goes to the kind that is first to finish all that came
+    /// before it. That is known as the write joins the queue, and no work need be taken back from a die.
     fn is_stolen(&self, flat: &Tier, flash: &Flash) -> bool {
-        let has_idle_die =
-            |kind: usize| flash.geometry().kinds[kind].dies.clone().any(|die| flash.backlog(DieId(die)) == 0);
         self.steals
             && self.stacked.tier.valid_share() > flat.valid_share()
-            && !has_idle_die(0)
-            && has_idle_die(1)
+            && flash.first_idle_in(1) < flash.first_idle_in(0)
     }
 }
 
@@ -319,7 +326,7 @@ impl Reports for Centaur {
     fn reset_statistics(&mut self) {
         for tier in self.flat.iter_mut().chain([&mut self.stacked.tier]) {
             tier.store.reset_statistics();
-            (tier.erases, tier.dispatched_bytes) = (0, 0);
+            (tier.erases, tier.appended, tier.dispatched_bytes) = (0, 0, 0);
         }
         self.dispatch.restart_epoch();
         self.counts = Counts::default();
@@ -333,6 +340,8 @@ impl Reports for Centaur {
             "mapping_bytes",
             tiers().filter_map(|(_, tier, _)| Some(tier?.store.mapping_bytes())).sum::<usize>(),
         );
+        let committed = tiers().filter_map(|(_, tier, _)| tier.map(Tier::committed_lifetime));
+        extras.set("committed_lifetime", committed.fold(0.0, f64::max));
         extras.set("unit_bytes", self.unit_grains() * self.grain_bytes);
         for (kind, tier, planes) in tiers()
             .filter(|_| self.flat.is_some())
@@ -346,7 +355,9 @@ impl Reports for Centaur {
             );
             extras.set(&format!("dispatched_bytes_{kind}"), tier.dispatched_bytes);
         }
-        if self.flat.is_some() {
+        if let Some(flat) = &self.flat {
+            let all = flat.dispatched_bytes + self.stacked.tier.dispatched_bytes;
+            extras.set("share_to_2d", flat.dispatched_bytes as f64 / all.max(1) as f64);
             extras.set("threshold_bytes", self.dispatch.threshold);
             extras.set("stolen_bytes", self.counts.stolen_bytes);
             extras.set("migrated_units", self.counts.migrated_units);

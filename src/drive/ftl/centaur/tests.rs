@@ -78,3 +78,38 @@ fn the_buffer_is_flushed_after_thirty_seconds() {
     };
     assert_eq!([write_again_at(29), write_again_at(31)], [1, 2]);
 }
+
+#[test]
+fn idle_2d_dies_steal_all_through_a_burst() {
+    let burst = |steal: bool| {
+        let keys = format!("die.blocks=64 die2.blocks=128 buffer.bytes=0 centaur.steal={steal}");
+        run(&drive("centaur", &keys), &CENTAUR, (0..500).map(|n| write(n * 96, 96)).collect())
+    };
+    let [alone, helped] = [false, true].map(burst);
+    let stolen = figure(&helped, "stolen_bytes") / (96 << 10);
+    assert!((100..260).contains(&stolen), "{stolen} of 500");
+    assert!(helped.utilisation.dies.iter().all(|&busy| busy > 0.5), "{:?}", helped.utilisation.dies);
+    assert!(helped.duration_s < 0.9 * alone.duration_s && helped.failure().is_none());
+}
+
+#[test]
+fn programs_commit_lifetime_before_any_erase() {
+    let result = run(
+        &drive("centaur-3d-only", "die.blocks=16 drive.fill=0 drive.spare=0.5"),
+        &CENTAUR,
+        vec![write(0, 4)],
+    );
+    // Eight dies have 16 pairs of blocks, each with 256 units, for 5,000 cycles.
+    let units = 1.0 / result.scheme.0["committed_lifetime"].as_f64().unwrap();
+    assert_eq!((result.flash.erases, units.round()), (0, 8.0 * 16.0 * 256.0 * 5000.0));
+}
+
+#[test]
+fn page_says_that_it_is_not_the_baseline() {
+    let notes = |preset, ftl| {
+        let profile = drive(preset, "die.blocks=32 drive.fill=0 drive.spare=0.5");
+        run(&profile, Scheme::named(ftl).unwrap(), vec![write(0, 4)]).notes.concat()
+    };
+    assert!(notes("centaur-3d-only", "page").contains("--ftl centaur"));
+    assert_eq!(notes("centaur-3d-only", "centaur") + &notes("demo", "page"), "");
+}

@@ -35,6 +35,8 @@ pub struct Tier {
     /// Erases that all its block sets survive together.
     endurance: f64,
     pub erases: u64,
+    /// Slots that were programmed.
+    pub appended: u64,
     pub dispatched_bytes: u64,
 }
 
@@ -56,6 +58,7 @@ impl Tier {
             slots: sets * u64::from(shape.slots()),
             endurance: sets as f64 * f64::from(flash.geometry().kinds[shape.kind].profile.endurance),
             erases: 0,
+            appended: 0,
             dispatched_bytes: 0,
         }
     }
@@ -63,6 +66,7 @@ impl Tier {
     /// Takes the planes' next slot for an item that has none.
     #[inline]
     pub fn append(&mut self, item: u32, by_gc: bool, planes: PlaneSet) -> Outcome<Slot> {
+        self.appended += 1;
         self.open.append(by_gc, planes, &mut self.store.blocks).inspect(|&slot| self.store.insert(item, slot))
     }
 
@@ -78,6 +82,11 @@ impl Tier {
     /// Equation 1.
     pub fn spent_lifetime(&self) -> f64 {
         self.erases as f64 / self.endurance
+    }
+
+    /// The same for the erases that its programs will need, which a drive with free blocks has yet to make.
+    pub fn committed_lifetime(&self) -> f64 {
+        self.appended as f64 / f64::from(self.store.blocks.shape().slots()) / self.endurance
     }
 
     /// Equation 2.

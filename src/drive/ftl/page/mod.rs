@@ -19,7 +19,7 @@ pub(super) const PAGE: Scheme = Scheme {
     most_pages: |profile| most_pages(profile, Streams::ONE),
     bytes_per_page: 9,
     ignores: &[],
-    notes: |_| Vec::new(),
+    notes: super::centaur::baseline_notes,
     build: |profile, flash| PageMapped::boxed(profile, flash, plain_placement(profile, flash, 0), InPlane),
 };
 

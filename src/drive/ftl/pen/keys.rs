@@ -5,7 +5,7 @@ use crate::drive::config::keys;
 use crate::profile::Settings;
 
 keys! {
-    /// The `[pen]` table, for M-Merge.
+    /// The `[pen]` table, for M-Merge and for both FTLs.
     Pen in "pen" {
         /// L: the most halvings that a plan uses. The die's own depth limits it too.
         depth: u32 = 7 => 0..=7,
@@ -16,6 +16,8 @@ keys! {
         tolerance: Option<u32> = None,
         /// Restore a neighbour before it is corrupted.
         handle_disturbance: bool = true,
+        /// Planes that adjacent pages are dealt over; 0 for all, or on a small drive one on each channel.
+        stripe_planes: u32 = 0,
     }
     check tolerance_fits
 }

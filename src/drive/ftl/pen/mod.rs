@@ -5,6 +5,7 @@ mod nftl;
 mod pair;
 mod planner;
 mod pool;
+mod striping;
 mod superblock;
 mod superblock_gc;
 
@@ -16,9 +17,6 @@ use super::registry::register;
 use crate::drive::config::DriveConfig;
 use crate::drive::flash::Flash;
 use crate::drive::ftl::{Need, Scheme};
-
-/// Random writes for each block that bring these FTLs to their steady state. Nearly each one costs a merge.
-const SETTLING_WRITES_PER_BLOCK: u64 = 8;
 
 const IGNORED: &[&str] = &[
     "gc.victim",

@@ -3,7 +3,8 @@
 
 use super::pair::{Home, Pair};
 use super::planner::Planner;
-use super::{Pool, SETTLING_WRITES_PER_BLOCK, costs, keys};
+use super::striping::Striping;
+use super::{Pool, costs, keys};
 use crate::drive::config::DriveConfig;
 use crate::drive::flash::{Flash, OpId};
 use crate::drive::ftl::{Dirty, Ftl, Grains, Outcome, PageWrite, Reports, Stop};
@@ -29,7 +30,10 @@ struct Counts {
 pub struct Nftl {
     pages: u32,
     per_layer: u32,
+    striping: Striping,
     pairs: Vec<Option<Pair>>,
+    /// By logical block: preconditioning has given it an early merge.
+    staggered: Vec<bool>,
     pool: Pool,
     /// By plane: the logical blocks that have an update block, and the merge under way.
     updated: Vec<Vec<usize>>,
@@ -44,10 +48,13 @@ impl Nftl {
     pub fn new(profile: &DriveConfig, flash: &Flash, planner: Option<Planner>) -> Self {
         let (pages, pool, costs) =
             (profile.die.pages_per_block(), Pool::new(profile, flash), costs(profile, flash));
+        let striping = Striping::new(profile, flash, pages);
         Self {
             pages,
+            striping,
             per_layer: profile.die.pages_per_layer(),
-            pairs: vec![None; flash.geometry().logical_pages.div_ceil(pages) as usize],
+            pairs: vec![None; striping.groups as usize],
+            staggered: vec![false; striping.groups as usize],
             updated: vec![Vec::new(); pool.planes()],
             drains: (0..pool.planes()).map(|_| None).collect(),
             pool,
@@ -61,17 +68,12 @@ impl Nftl {
     }
 
     #[inline]
-    fn split(&self, page: LogicalPage) -> (usize, u32) {
-        ((page.0 / self.pages) as usize, page.0 % self.pages)
-    }
-
-    #[inline]
     fn plane(&self, number: usize) -> usize {
         number % self.pool.planes()
     }
 
     fn data(&self, number: usize, offset: u32) -> Data {
-        Data::page(LogicalPage(number as u32 * self.pages + offset))
+        Data::page(self.striping.pages_of(number).at(offset))
     }
 
     fn pair(&mut self, number: usize) -> Outcome<&mut Pair> {
@@ -92,7 +94,7 @@ impl Nftl {
 
     /// Only the spare areas say where a page is in the update block, so they are searched from the newest.
     fn fetch(&mut self, page: LogicalPage, mask: GrainMask, flash: &mut Flash) -> Option<OpId> {
-        let (number, offset) = self.split(page);
+        let (number, offset) = self.striping.split(page);
         let pair = self.holder(number, offset)?;
         let at = pair.locate(offset)?;
         if pair.update == Some(at.block) {
@@ -139,6 +141,18 @@ impl Nftl {
                 None => self.pairs[number] = Some(Pair::erased(self.pool.take(plane)?, self.pages)),
             }
         }
+    }
+
+    /// Uniform writes fill all update blocks in step, so that merges would come in waves. One early merge for each, at
+    /// a point of its own, starts a run with them at every stage.
+    fn stagger(&mut self, number: usize, flash: &mut Flash) -> Outcome {
+        let early = 1 + (number as u64 * u64::from(self.pages) / self.pairs.len() as u64) as u32;
+        let is_due =
+            self.pairs[number].as_ref().is_some_and(|pair| pair.update.is_some() && pair.logged == early);
+        if is_due && !std::mem::replace(&mut self.staggered[number], true) {
+            self.merge(number, flash)?;
+        }
+        Ok(())
     }
 
     fn merge(&mut self, number: usize, flash: &mut Flash) -> Outcome {
@@ -191,7 +205,7 @@ impl Nftl {
 
     /// Algorithm 2. `None` if the plain merge must run instead.
     fn m_merge(&mut self, number: usize, flash: &mut Flash) -> Option<()> {
-        let (pages, plane, first) = (self.pages, self.plane(number), number as u32 * self.pages);
+        let (pages, plane, own) = (self.pages, self.plane(number), self.striping.pages_of(number));
         let (planner, pair) = (self.planner.as_mut()?, self.pairs[number].as_mut()?);
         let (data, update) = (pair.data, pair.update.filter(|_| pair.m_merges < planner.wear_limit)?);
         let layers = pair.layers(pages, self.per_layer);
@@ -216,7 +230,7 @@ impl Nftl {
             self.counts.update_block_erases += 1;
         }
 
-        let (homes, content) = (pair.homes_mut(pages), |offset: u32| Data::page(LogicalPage(first + offset)));
+        let (homes, content) = (pair.homes_mut(pages), |offset: u32| Data::page(own.at(offset)));
         let restored = || plan.parts.iter().flat_map(|part| part.span(pages));
         for offset in restored() {
             if homes[offset as usize] == Home::Data {
@@ -247,7 +261,10 @@ impl Ftl for Nftl {
 
     fn write(&mut self, page: u32, dirty: Dirty, flash: &mut Flash) -> Outcome {
         let write = PageWrite::new(page, dirty);
-        let ((number, offset), pages) = (self.split(write.page), self.pages);
+        let ((number, offset), pages) = (self.striping.split(write.page), self.pages);
+        if flash.is_preconditioning() {
+            self.stagger(number, flash)?;
+        }
         self.make_room(number, offset, flash)?;
         let rest = (write.kept != 0).then(|| self.fetch(write.page, write.kept, flash)).flatten();
         rest.inspect(|_| flash.count_read_modify_write());
@@ -267,26 +284,22 @@ impl Ftl for Nftl {
 
     fn trim(&mut self, page: u32, _: Grains) {
         let page = LogicalPage(page);
-        let (number, offset) = self.split(page);
+        let (number, offset) = self.striping.split(page);
         self.forget(number, offset);
     }
 
     fn fill(&mut self, pages: u32, flash: &mut Flash) -> Outcome<u32> {
-        for number in 0..pages / self.pages {
-            let block = self.pool.take(self.plane(number as usize))?;
-            flash.preload(
-                block,
-                self.pages,
-                LogicalPage(number * self.pages).first_grain(),
-                LogicalPage(1).first_grain().0,
-            );
-            self.pairs[number as usize] = Some(Pair::full(block));
+        let groups = self.striping.groups_below(pages);
+        for number in 0..groups as usize {
+            let block = self.pool.take(self.plane(number))?;
+            self.striping.pages_of(number).preload(block, 0, self.pages, flash);
+            self.pairs[number] = Some(Pair::full(block));
         }
-        Ok(pages - pages % self.pages)
+        Ok(groups * self.pages)
     }
 
     fn settling_writes(&self) -> u64 {
-        SETTLING_WRITES_PER_BLOCK * self.pairs.len() as u64
+        self.striping.settling_writes(self.pairs.iter().flatten().count(), &self.pool, self.pages)
     }
 }
 

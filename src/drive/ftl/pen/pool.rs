@@ -38,6 +38,11 @@ impl Pool {
         self.blocks.free(PlaneSet(plane as u32))
     }
 
+    /// Free blocks beyond the reserves, in all planes.
+    pub fn spare_blocks(&self) -> usize {
+        (0..self.planes()).map(|plane| self.free_blocks(plane).saturating_sub(self.reserve)).sum()
+    }
+
     /// Takes note of the erases that have ended.
     pub fn settle(&mut self, plane: usize, flash: &Flash) {
         self.blocks.settle(PlaneSet(plane as u32), flash);

@@ -1,8 +1,9 @@
-//! Superblock FTL: M adjacent logical blocks share up to N physical ones, with a page map of their own.
+//! Superblock FTL: M logical blocks share up to N physical ones, with a page map of their own.
 //! Superblocks go round the planes in turn.
 
 use super::planner::{Costs, Planner};
-use super::{Pool, SETTLING_WRITES_PER_BLOCK, costs, keys};
+use super::striping::{GroupPages, Striping};
+use super::{Pool, costs, keys};
 use crate::drive::config::DriveConfig;
 use crate::drive::flash::Flash;
 use crate::drive::ftl::{Dirty, Ftl, Grains, Outcome, PageWrite, Reports, Stop};
@@ -27,7 +28,7 @@ pub struct Member {
 
 #[derive(Clone, Debug, Default)]
 pub struct Superblock {
-    pub first: LogicalPage,
+    logical: GroupPages,
     pub members: Vec<Member>,
     /// By offset. Until its first change a preloaded superblock has no map or owners, and its pages are in order.
     map: Vec<Option<PhysicalPage>>,
@@ -93,12 +94,7 @@ impl Superblock {
     #[inline]
     pub fn copy(&mut self, offset: u16, member: usize, flash: &mut Flash) {
         if let Some(from) = self.invalidate(offset) {
-            flash.copy(
-                from,
-                self.place(offset, member),
-                Data::page(LogicalPage(self.first.0 + u32::from(offset))),
-                &[],
-            );
+            flash.copy(from, self.place(offset, member), Data::page(self.logical.at(offset.into())), &[]);
         }
     }
 }
@@ -123,6 +119,7 @@ pub struct Collector {
 }
 
 pub struct Superblocks {
+    striping: Striping,
     all: Vec<Superblock>,
     /// By plane: those with more than M members.
     grown: Vec<Vec<usize>>,
@@ -135,10 +132,11 @@ impl Superblocks {
     pub fn new(profile: &DriveConfig, flash: &Flash, planner: Option<Planner>) -> Self {
         let (keys, pages, pool) =
             (profile.keys::<keys::Superblock>(), profile.die.pages_per_block(), Pool::new(profile, flash));
-        let firsts = (0..flash.geometry().logical_pages).step_by((keys.logical * pages) as usize);
+        let striping = Striping::new(profile, flash, keys.logical * pages);
         Self {
-            all: firsts
-                .map(|first| Superblock { first: LogicalPage(first), ..Superblock::default() })
+            striping,
+            all: (0..striping.groups as usize)
+                .map(|number| Superblock { logical: striping.pages_of(number), ..Superblock::default() })
                 .collect(),
             grown: vec![Vec::new(); pool.planes()],
             physical: keys.physical as usize,
@@ -160,9 +158,9 @@ impl Superblocks {
 
     /// The page's superblock, ready for a change, and its offset there.
     fn open(&mut self, page: LogicalPage) -> (usize, u16) {
-        let number = (page.0 / self.size()) as usize;
+        let (number, offset) = self.striping.split(page);
         self.all[number].unfold(self.gc.pages, self.gc.logical as u32);
-        (number, (page.0 % self.size()) as u16)
+        (number, offset as u16)
     }
 
     /// A member with an erased page.
@@ -192,8 +190,8 @@ impl Superblocks {
 
 impl Ftl for Superblocks {
     fn read(&mut self, page: u32, grains: Grains, flash: &mut Flash) -> Grains {
-        let Some(at) = self.all[(page / self.size()) as usize].locate(page % self.size(), self.gc.pages)
-        else {
+        let (number, offset) = self.striping.split(LogicalPage(page));
+        let Some(at) = self.all[number].locate(offset, self.gc.pages) else {
             return grains;
         };
         flash.read(at, Data::page(LogicalPage(page)).only(grains as GrainMask), &[]);
@@ -216,24 +214,26 @@ impl Ftl for Superblocks {
     }
 
     fn fill(&mut self, end: u32, flash: &mut Flash) -> Outcome<u32> {
-        let (pages, size) = (self.gc.pages, self.size());
-        for first in (0..end - end % pages).step_by(pages as usize) {
-            let number = (first / size) as usize;
-            let block = self.gc.pool.take(number % self.grown.len())?;
-            flash.preload(block, pages, LogicalPage(first).first_grain(), LogicalPage(1).first_grain().0);
-            self.all[number].members.push(Member {
-                block,
-                owners: Vec::new(),
-                valid: pages,
-                erased: 0,
-                cursor: pages,
-            });
+        let (pages, size, groups) = (self.gc.pages, self.size(), self.striping.groups_below(end));
+        for (number, superblock) in self.all[..groups as usize].iter_mut().enumerate() {
+            for offset in (0..size).step_by(pages as usize) {
+                let block = self.gc.pool.take(number % self.grown.len())?;
+                superblock.logical.preload(block, offset, pages, flash);
+                superblock.members.push(Member {
+                    block,
+                    owners: Vec::new(),
+                    valid: pages,
+                    erased: 0,
+                    cursor: pages,
+                });
+            }
         }
-        Ok(end - end % pages)
+        Ok(groups * size)
     }
 
     fn settling_writes(&self) -> u64 {
-        SETTLING_WRITES_PER_BLOCK * self.all.len() as u64
+        let held = self.all.iter().filter(|superblock| !superblock.members.is_empty()).count();
+        self.striping.settling_writes(held, &self.gc.pool, self.gc.pages)
     }
 }
 

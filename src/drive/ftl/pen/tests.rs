@@ -112,3 +112,26 @@ fn bounded_steps_shorten_the_longest_write() {
     });
     assert!(stepped < whole / 5.0, "{stepped} against {whole}");
 }
+
+#[test]
+fn striping_lets_a_large_write_use_every_channel() {
+    for scheme in [&NFTL, &SUPERBLOCK] {
+        let [striped, packed] = [0, 1].map(|planes| {
+            let keys = format!(
+                "drive.chips=1 die.blocks=20 drive.spare=0.3 drive.fill=0 pen.stripe_planes={planes}"
+            );
+            run(&drive("pen", &keys), scheme, vec![request(RequestKind::Write, 0, 0, 8 << 20)]).duration_s
+        });
+        assert!(striped < packed / 4.0, "{striped} s against {packed}");
+    }
+}
+
+#[test]
+fn a_roomy_drive_collects_from_the_start_of_its_steady_state() {
+    let profile =
+        drive("pen", &format!("{ONE_PLANE} die.blocks=40 drive.spare=0.6 drive.precondition=steady"));
+    for scheme in [&NFTL, &SUPERBLOCK] {
+        let writes = pages(RequestKind::Write, (0..1500).map(|n| n * 7919 % (16 * 576)));
+        assert!(run(&profile, scheme, writes).gc.runs > 0, "{}", scheme.name);
+    }
+}

@@ -10,8 +10,8 @@ pub enum Level {
     IronHot,
     /// Often written.
     Hot,
-    /// Written once, and read this many times the cut-off.
-    Cold(u32),
+    /// Written once, and read often enough for this virtual block.
+    Cold(u8),
     IcyCold,
 }
 
@@ -22,6 +22,9 @@ const READS: u8 = 0x3F;
 
 pub struct Heat {
     pages: Vec<u8>,
+    /// How many pages have each count of reads, which sorts the table.
+    with_reads: [u32; READS as usize + 1],
+    virtual_blocks: u32,
     hot: Lru<LogicalPage, ()>,
     iron_hot: Lru<LogicalPage, ()>,
     list_length: usize,
@@ -34,6 +37,8 @@ impl Heat {
     pub fn new(keys: &Ppb, logical_pages: u32) -> Self {
         Self {
             pages: vec![0; logical_pages as usize],
+            with_reads: std::array::from_fn(|reads| if reads == 0 { logical_pages } else { 0 }),
+            virtual_blocks: keys.virtual_blocks,
             hot: Lru::default(),
             iron_hot: Lru::default(),
             list_length: (keys.list_share * f64::from(logical_pages)).ceil() as usize,
@@ -53,9 +58,44 @@ impl Heat {
         match self.pages[page.index()] {
             IN_IRON_HOT.. => Level::IronHot,
             IN_HOT.. => Level::Hot,
-            reads if u32::from(reads) >= self.cold_reads => Level::Cold(u32::from(reads) / self.cold_reads),
-            _ => Level::IcyCold,
+            reads => match self.speed_for(reads) {
+                0 => Level::IcyCold,
+                speed => Level::Cold(speed as u8),
+            },
         }
+    }
+
+    /// The virtual block for so many reads. By rank, each gets an equal part of the sorted table, and a tie goes by its
+    /// middle; data that was never read stays on the slowest.
+    #[inline]
+    fn speed_for(&self, reads: u8) -> u32 {
+        let speed = match u32::from(reads).checked_div(self.cold_reads) {
+            Some(times) => times.checked_ilog2().map_or(0, |doublings| doublings + 1),
+            None if reads == 0 => 0,
+            None => {
+                let (fewer, rest) = self.with_reads.split_at(reads.into());
+                let rank = fewer.iter().sum::<u32>() + rest[0] / 2;
+                (u64::from(rank) * u64::from(self.virtual_blocks) / self.pages.len() as u64) as u32
+            }
+        };
+        speed.min(self.virtual_blocks - 1)
+    }
+
+    /// A list's virtual blocks have no space, so its least recently used page falls a level (section 3.4).
+    pub fn demote_oldest(&mut self, level: Level) -> bool {
+        match level {
+            Level::IronHot => self.iron_hot.pop_front().map(|(oldest, ())| self.make_hot(oldest)),
+            Level::Hot => self.hot.pop_front().map(|(oldest, ())| self.pages[oldest.index()] &= READS),
+            _ => None,
+        }
+        .is_some()
+    }
+
+    fn set_reads(&mut self, page: LogicalPage, reads: u8) {
+        let entry = &mut self.pages[page.index()];
+        self.with_reads[usize::from(*entry & READS)] -= 1;
+        self.with_reads[usize::from(reads)] += 1;
+        *entry = *entry & !READS | reads;
     }
 
     #[inline]
@@ -69,34 +109,36 @@ impl Heat {
 
     #[inline]
     pub fn read(&mut self, page: LogicalPage) {
-        let entry = &mut self.pages[page.index()];
-        *entry += u8::from(*entry & READS < READS);
-        if *entry >= IN_HOT {
+        let entry = self.pages[page.index()];
+        self.set_reads(page, READS.min((entry & READS) + 1));
+        if entry >= IN_HOT {
             self.leave_lists(page);
             self.pages[page.index()] |= IN_IRON_HOT;
             self.iron_hot.insert(page, ());
             if self.iron_hot.len() > self.list_length {
-                self.iron_hot.pop_front().into_iter().for_each(|(oldest, ())| self.make_hot(oldest));
+                self.demote_oldest(Level::IronHot);
             }
         }
         // Halving the counts lets data that is no longer read grow icy again.
         self.reads_since_decay += 1;
         if self.reads_since_decay == self.pages.len() {
             self.pages.iter_mut().for_each(|entry| *entry = *entry & !READS | (*entry & READS) >> 1);
+            let before = self.with_reads;
+            self.with_reads = std::array::from_fn(|reads| before.iter().skip(2 * reads).take(2).sum());
             self.reads_since_decay = 0;
         }
     }
 
     pub fn forget(&mut self, page: LogicalPage) {
         self.leave_lists(page);
-        self.pages[page.index()] = 0;
+        self.set_reads(page, 0);
     }
 
     fn make_hot(&mut self, page: LogicalPage) {
         self.pages[page.index()] = self.pages[page.index()] & READS | IN_HOT;
         self.hot.insert(page, ());
         if self.hot.len() > self.list_length {
-            self.hot.pop_front().into_iter().for_each(|(oldest, ())| self.pages[oldest.index()] &= READS);
+            self.demote_oldest(Level::Hot);
         }
     }
 
@@ -128,6 +170,26 @@ mod tests {
         heat.read(b);
         assert_eq!([a, b].map(|page| heat.level(page)), [Level::Hot, Level::IronHot]);
         heat.write(c, 4096);
-        assert_eq!([a, c].map(|page| heat.level(page)), [Level::IcyCold, Level::Hot]);
+        assert_eq!([a, c].map(|page| heat.level(page)), [Level::Cold(1), Level::Hot]);
+        assert!(heat.demote_oldest(Level::IronHot));
+        assert_eq!([b, c].map(|page| heat.level(page)), [Level::Hot, Level::Cold(1)]);
+    }
+
+    #[test]
+    fn the_cut_off_follows_the_sorted_table_unless_it_is_fixed() {
+        let levels = |cold_reads: u32| {
+            let mut heat = Heat::new(&Ppb { cold_reads, ..Ppb::default() }, 100);
+            let mut levels = Vec::new();
+            heat.read(LogicalPage(0));
+            levels.push(heat.level(LogicalPage(0)));
+            (1..99).for_each(|page| heat.read(LogicalPage(page)));
+            // The hundredth read halves every count, so all are equal again.
+            heat.read(LogicalPage(99));
+            levels.push(heat.level(LogicalPage(0)));
+            assert_eq!(heat.with_reads[0], 100);
+            levels
+        };
+        assert_eq!(levels(0), [Level::Cold(1), Level::IcyCold]);
+        assert_eq!(levels(2), [Level::IcyCold, Level::IcyCold]);
     }
 }

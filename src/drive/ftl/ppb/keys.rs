@@ -13,7 +13,9 @@ keys! {
         hot_bytes: u32 = 16_384,
         /// The length of each LRU list, as a share of the logical pages.
         list_share: f64 = 0.02 => 0.0..=1.0,
-        /// Reads that make icy-cold data cold.
-        cold_reads: u32 = 2 => 1..=63,
+        /// A list whose virtual blocks have no space demotes its oldest page.
+        demote: bool = true,
+        /// Reads that make icy-cold data cold; 0 to go by its rank in the sorted table.
+        cold_reads: u32 = 0 => 0..=63,
     }
 }

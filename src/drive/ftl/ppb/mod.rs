@@ -48,11 +48,13 @@ struct Ppb {
     /// the virtual block that holds its next page.
     open: Vec<[Vec<BlockSet>; 2]>,
     most_open: usize,
+    demotes: bool,
     /// By page, its virtual block, from the slowest.
     virtual_block: Vec<u8>,
     /// Iron-hot, hot, cold and icy-cold.
     placed: [u64; 4],
     diverted: u64,
+    demoted: u64,
 }
 
 impl Ppb {
@@ -61,10 +63,12 @@ impl Ppb {
         Self {
             heat: Heat::new(&keys, flash.geometry().logical_pages),
             open: vec![Default::default(); flash.geometry().planes.len()],
+            demotes: keys.demote,
             most_open: keys.open_blocks as usize,
             virtual_block: (0..pages).map(|page| (page * keys.virtual_blocks / pages) as u8).collect(),
             placed: [0; 4],
             diverted: 0,
+            demoted: 0,
         }
     }
 }
@@ -83,10 +87,11 @@ impl Placement for Ppb {
         blocks: &mut Blocks,
     ) -> Outcome<Slot> {
         let fastest = self.virtual_block[self.virtual_block.len() - 1];
-        let (level, wanted) = match self.heat.level(page) {
+        let heat = self.heat.level(page);
+        let (level, wanted) = match heat {
             Level::IronHot => (0, fastest),
             Level::Hot => (1, 0),
-            Level::Cold(reads) => (2, fastest.min(1 + reads.ilog2() as u8)),
+            Level::Cold(speed) => (2, fastest.min(speed)),
             Level::IcyCold => (3, 0),
         };
         let open = &mut self.open[planes.index()][usize::from(level < 2)];
@@ -101,6 +106,7 @@ impl Placement for Ppb {
         let (distance, index) = distances.zip(0..).min().ok_or(blocks.stop())?;
         self.placed[level] += 1;
         self.diverted += u64::from(distance > 0);
+        self.demoted += u64::from(distance > 0 && self.demotes && self.heat.demote_oldest(heat));
         let at = blocks.append(open[index]);
         if blocks.is_full(at.set) {
             open.remove(index);
@@ -125,7 +131,7 @@ impl Placement for Ppb {
 
 impl Reports for Ppb {
     fn reset_statistics(&mut self) {
-        (self.placed, self.diverted) = ([0; 4], 0);
+        (self.placed, self.diverted, self.demoted) = ([0; 4], 0, 0);
     }
 
     fn report(&self, extras: &mut Extras) {
@@ -134,6 +140,7 @@ impl Reports for Ppb {
             extras.set(&format!("placed_{name}"), pages);
         }
         extras.set("diverted", self.diverted);
+        extras.set("demoted_for_space", self.demoted);
     }
 }
 
@@ -162,8 +169,8 @@ mod tests {
             planes: PlaneSet,
             blocks: &mut Blocks,
         ) -> Outcome<Slot> {
-            let at = self.0.place(page, origin, planes, blocks)?;
             let is_hot = matches!(self.0.heat.level(page), Level::IronHot | Level::Hot);
+            let at = self.0.place(page, origin, planes, blocks)?;
             let before = self.1.insert(at.set, (is_hot, at.index + blocks.shape().slots_per_page));
             assert!(at.index == 0 || before == Some((is_hot, at.index)), "{at:?} follows {before:?}");
             Ok(at)
@@ -196,7 +203,14 @@ mod tests {
             let keys =
                 format!("{ROOMY} die.features.any_page_order=false ppb.virtual_blocks={virtual_blocks}");
             let results = check_properties(&WATCHED, &keys);
-            for level in ["placed_iron_hot", "placed_hot", "placed_cold", "placed_icy_cold", "diverted"] {
+            for level in [
+                "placed_iron_hot",
+                "placed_hot",
+                "placed_cold",
+                "placed_icy_cold",
+                "diverted",
+                "demoted_for_space",
+            ] {
                 assert!(results.iter().any(|result| figure(result, level) > 0), "{level}");
             }
         }

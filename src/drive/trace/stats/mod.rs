@@ -1,6 +1,8 @@
 //! What a trace holds, in one pass.
 
+mod fit;
 mod footprint;
+mod locality;
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -9,7 +11,7 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use footprint::Footprint;
+use locality::{Locality, Meter};
 
 use super::format::Row;
 use super::input::Passes;
@@ -23,6 +25,8 @@ use crate::base::units::Nanos;
 /// A write below a 16 KiB page is small.
 const SMALL_BYTES: u32 = 16 << 10;
 const ALIGNED_BYTES: u64 = 4 << 10;
+/// A write that follows the last by more than this starts a burst.
+const BURST_GAP_NS: u64 = 100_000_000;
 const DEVICES_SHOWN: usize = 8;
 
 /// The result of `wordline trace stats`.
@@ -44,11 +48,19 @@ pub(crate) struct TraceStats {
     sequential: u64,
     unaligned: u64,
     reordered: u64,
+    write_bursts: u64,
     read_footprint_bytes: u64,
     write_footprint_bytes: u64,
+    locality: Localities,
     sizes: Vec<SizeClass>,
     devices: Vec<Device>,
     pub notes: Vec<String>,
+}
+
+#[derive(Default, Serialize)]
+struct Localities {
+    read: Locality,
+    write: Locality,
 }
 
 #[derive(Default, Serialize)]
@@ -56,6 +68,10 @@ struct SizeClass {
     up_to_bytes: u64,
     reads: u64,
     writes: u64,
+    #[serde(skip)]
+    bytes_read: u64,
+    #[serde(skip)]
+    bytes_written: u64,
 }
 
 #[derive(Serialize)]
@@ -68,11 +84,9 @@ struct Device {
 /// What is gathered for reads, and again for writes.
 #[derive(Default)]
 struct Direction {
-    footprint: Footprint,
-    /// By the power of two that a size rounds up to.
-    sizes: BTreeMap<u64, u64>,
-    /// By device.
-    last_end: FxHashMap<u32, u64>,
+    meter: Meter,
+    /// Requests and their bytes, by the power of two that a size rounds up to.
+    sizes: BTreeMap<u64, (u64, u64)>,
 }
 
 #[derive(Default)]
@@ -80,6 +94,7 @@ struct Tally {
     stats: TraceStats,
     reads: Direction,
     writes: Direction,
+    last_write: Option<Nanos>,
     extents: Extents,
     requests: FxHashMap<u32, u64>,
 }
@@ -125,11 +140,15 @@ impl Tally {
         *count += 1;
         *volume = volume.saturating_add(bytes);
         let Some(direction) = direction else { return };
-        direction.footprint.add(row);
-        *direction.sizes.entry(bytes.next_power_of_two()).or_default() += 1;
-        let last_end = direction.last_end.insert(row.device, request.offset + bytes);
-        stats.sequential += u64::from(last_end == Some(request.offset));
+        direction.meter.add(row.device, request.offset, bytes);
+        let class = direction.sizes.entry(bytes.next_power_of_two()).or_default();
+        *class = (class.0 + 1, class.1.saturating_add(bytes));
         stats.unaligned += u64::from(!(request.offset | bytes).is_multiple_of(ALIGNED_BYTES));
+        if request.kind == RequestKind::Write {
+            let last = self.last_write.replace(request.arrival);
+            stats.write_bursts +=
+                u64::from(last.is_none_or(|last| request.arrival.0 > last.0.saturating_add(BURST_GAP_NS)));
+        }
         stats.sync_writes += u64::from(request.sync);
         stats.small_writes += u64::from(request.kind == RequestKind::Write && request.bytes < SMALL_BYTES);
     }
@@ -138,18 +157,25 @@ impl Tally {
         let size_class = |up_to_bytes: u64| {
             let [reads, writes] =
                 [&self.reads, &self.writes].map(|direction| direction.sizes.get(&up_to_bytes).copied());
-            reads.or(writes).map(|_| SizeClass {
+            let [(reads, bytes_read), (writes, bytes_written)] =
+                [reads, writes].map(Option::unwrap_or_default);
+            (reads + writes > 0).then_some(SizeClass {
                 up_to_bytes,
-                reads: reads.unwrap_or(0),
-                writes: writes.unwrap_or(0),
+                reads,
+                writes,
+                bytes_read,
+                bytes_written,
             })
         };
         let device = |(id, (name, &extent_bytes)): (u32, (&String, &u64))| {
             self.requests.get(&id).map(|&requests| Device { name: name.clone(), requests, extent_bytes })
         };
+        let [read, write] = [&self.reads, &self.writes].map(|direction| direction.meter.locality());
         TraceStats {
-            read_footprint_bytes: self.reads.footprint.bytes(),
-            write_footprint_bytes: self.writes.footprint.bytes(),
+            read_footprint_bytes: read.footprint_bytes,
+            write_footprint_bytes: write.footprint_bytes,
+            sequential: self.reads.meter.sequential + self.writes.meter.sequential,
+            locality: Localities { read, write },
             sizes: (0..32).filter_map(|power| size_class(1 << power)).collect(),
             devices: (0..).zip(device_names.iter().zip(&self.extents.0)).filter_map(device).collect(),
             ..self.stats
@@ -191,6 +217,16 @@ impl fmt::Display for TraceStats {
         writeln!(f, "  synchronous {} of writes", percent(self.sync_writes, self.writes))?;
         writeln!(f, "  sequential  {}", percent(self.sequential, moved))?;
         writeln!(f, "  unaligned   {} are not whole 4 KiB blocks", percent(self.unaligned, moved))?;
+        for (label, it) in [("read", self.locality.read), ("written", self.locality.write)] {
+            if it.footprint_bytes > 0 {
+                let Locality { dispersion, skew, .. } = it;
+                let (reuse, nearby) = (100.0 * it.reuse, 100.0 * it.nearby_share);
+                writeln!(
+                    f,
+                    "  {label:<11} with dispersion {dispersion:.1}, skew {skew:.2}, reuse {reuse:.1}%, nearby {nearby:.1}%"
+                )?;
+            }
+        }
         let mut names: Vec<&str> =
             self.devices.iter().take(DEVICES_SHOWN).map(|device| device.name.as_str()).collect();
         names.extend((self.devices.len() > DEVICES_SHOWN).then_some("…"));

@@ -2,6 +2,7 @@
 
 mod clock;
 mod options;
+mod spread;
 mod stream;
 
 use rand::SeedableRng;
@@ -10,6 +11,9 @@ use rand_chacha::ChaCha8Rng;
 use clock::Clock;
 use options::or_none;
 pub(super) use options::{Pattern, WorkloadOptions};
+use spread::Spread;
+pub(super) use spread::{MAX_DISPERSION, REGION_BYTES};
+pub(super) use stream::Recent;
 use stream::{Locality, Stream, Weighted, chance};
 
 use super::quantity::{Amount, SizeMix};
@@ -130,6 +134,10 @@ fn classes(
         footprint: footprint("--footprint", options.footprint, capacity),
         skew: options.skew.unwrap_or(defaults.skew),
         sequential_share: options.sequential_share.map_or(defaults.sequential_share, |share| share.0),
+        reuse: or_none(options.reuse),
+        nearby_share: or_none(options.nearby_share),
+        nearby_distance: options.nearby_distance.map_or(64 << 10, |distance| distance.0),
+        spread: Spread::new(options.dispersion.unwrap_or(1.0), capacity),
         align: options.align,
     };
     let reads = Locality {
@@ -139,9 +147,17 @@ fn classes(
     };
     let small = Locality {
         footprint: footprint("--small-footprint", options.small_footprint, common.footprint),
+        sequential_share: options.small_sequential_share.map_or(common.sequential_share, |share| share.0),
         ..common
     };
-    let size = options.size.as_ref().unwrap_or(&defaults.size);
+    if common.spread.is_crowded(common.footprint) {
+        notes.push(
+            "The drive has too few regions for this --dispersion, so the footprint is spread over all of it."
+                .into(),
+        );
+    }
+    let size = options.size.clone().unwrap_or(defaults.size);
+    let size = &options.mean_size.map_or(Ok(size.clone()), |mean| size.with_mean(mean))?;
     let small_size = options.small_size.clone().unwrap_or(SizeMix(vec![(Bytes(4096), 1.0)]));
     let small_writes = options.write_share() * or_none(options.small_share);
     let wanted = [

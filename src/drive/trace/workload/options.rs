@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::MAX_DISPERSION;
 use crate::base::error::{Error, Result};
 use crate::base::quantity::{Bytes, Share, Span};
 use crate::drive::trace::quantity::{Amount, SizeMix};
@@ -90,6 +91,8 @@ options! {
     flush_every: u64 = "N",
     /// A request size, or sizes with weights such as 4k:70,64k:30
     size: SizeMix = "SIZES",
+    /// Shift the weights of --size until its mean is this
+    mean_size: Bytes = "SIZE",
     /// Sizes of reads [default: --size]
     read_size: SizeMix = "SIZES",
     /// Share of the writes that take --small-size in place of --size [default: 0]
@@ -110,6 +113,16 @@ options! {
     read_skew: f64 = "EXPONENT",
     /// Share of the requests that start where the last of their kind ended
     sequential_share: Share = "SHARE",
+    /// The same for small writes [default: --sequential-share]
+    small_sequential_share: Share = "SHARE",
+    /// Share of the other requests that start where one of the last 64 of their kind did [default: 0]
+    reuse: Share = "SHARE",
+    /// Share of the rest that start near the end of one of those 64 [default: 0]
+    nearby_share: Share = "SHARE",
+    /// Their typical distance from it [default: 64k]
+    nearby_distance: Bytes = "SIZE",
+    /// Spread the footprint over this many times the 8 MiB regions that it would fill [default: 1]
+    dispersion: f64 = "FACTOR",
     /// Random offsets are multiples of this [default: the smallest size of their kind]
     align: Bytes = "SIZE",
 }
@@ -122,8 +135,11 @@ impl WorkloadOptions {
         within("--burst", self.burst, 1.0, 1e9)?;
         within("--skew", self.skew, 0.0, 10.0)?;
         within("--read-skew", self.read_skew, 0.0, 10.0)?;
-        let small_options =
-            self.small_size.is_some() || self.small_sync_share.is_some() || self.small_footprint.is_some();
+        within("--dispersion", self.dispersion, 1.0, MAX_DISPERSION)?;
+        let small_options = self.small_size.is_some()
+            || self.small_sequential_share.is_some()
+            || self.small_sync_share.is_some()
+            || self.small_footprint.is_some();
         let counted = self.requests.is_some() || self.volume.is_some();
         let faults = [
             (
@@ -163,6 +179,12 @@ impl WorkloadOptions {
                 "--small-share",
                 "the other --small options need it",
                 "say what share of the writes is small",
+            ),
+            (
+                self.nearby_distance.is_some() && self.nearby_share.is_none(),
+                "--nearby-distance",
+                "no request is nearby",
+                "give --nearby-share too",
             ),
             (
                 self.burst_duty.is_some() && self.burst.is_none(),

@@ -4,6 +4,7 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::Zipf;
 
+use super::spread::Spread;
 use crate::base::error::{Error, Result};
 use crate::base::quantity::Bytes;
 use crate::drive::trace::quantity::SizeMix;
@@ -14,7 +15,35 @@ pub(super) struct Locality {
     pub footprint: u64,
     pub skew: f64,
     pub sequential_share: f64,
+    pub reuse: f64,
+    pub nearby_share: f64,
+    pub nearby_distance: u64,
+    pub spread: Spread,
     pub align: Option<Bytes>,
+}
+
+/// The last requests of one kind.
+#[derive(Default)]
+pub(in crate::drive::trace) struct Recent<T> {
+    requests: Vec<T>,
+    oldest: usize,
+}
+
+impl<T> Recent<T> {
+    const MOST: usize = 64;
+
+    pub fn push(&mut self, request: T) {
+        if self.requests.len() < Self::MOST {
+            self.requests.push(request);
+        } else {
+            self.requests[self.oldest] = request;
+            self.oldest = (self.oldest + 1) % Self::MOST;
+        }
+    }
+
+    pub fn all(&self) -> &[T] {
+        &self.requests
+    }
 }
 
 pub(super) struct Stream {
@@ -24,6 +53,8 @@ pub(super) struct Stream {
     slots: u64,
     popularity: Option<Zipf<f64>>,
     next_in_run: u64,
+    /// Their starts and ends.
+    recent: Recent<(u64, u64)>,
 }
 
 impl Stream {
@@ -40,25 +71,43 @@ impl Stream {
         let slots = (locality.footprint / align).max(1);
         let popularity = Zipf::new(slots as f64, locality.skew).ok().filter(|_| locality.skew > 0.0);
         let sizes = Weighted::new(sizes.0.iter().map(|&(size, weight)| (size.0, weight)));
-        Ok(Self { sizes, locality, align, slots, popularity, next_in_run: 0 })
+        Ok(Self { sizes, locality, align, slots, popularity, next_in_run: 0, recent: Recent::default() })
     }
 
     pub fn mean_bytes(&self) -> f64 {
         self.sizes.0.iter().map(|&(size, share)| size as f64 * share).sum()
     }
 
-    /// The next offset and size, inside the footprint.
+    /// The next offset and size.
     pub fn draw(&mut self, rng: &mut ChaCha8Rng) -> (u64, u32) {
         let bytes = self.sizes.0[self.sizes.pick(rng)].0;
         let last_offset = self.locality.footprint - bytes;
         let offset = if chance(rng, self.locality.sequential_share) {
             if self.next_in_run > last_offset { 0 } else { self.next_in_run }
         } else {
-            let offset = self.random_slot(rng) * self.align;
+            let offset = self.jump(rng);
             if offset > last_offset { last_offset / self.align * self.align } else { offset }
         };
         self.next_in_run = offset + bytes;
-        (offset, bytes as u32)
+        self.recent.push((offset, offset + bytes));
+        (self.locality.spread.place(offset), bytes as u32)
+    }
+
+    fn jump(&self, rng: &mut ChaCha8Rng) -> u64 {
+        let Locality { reuse, nearby_share, nearby_distance, footprint, .. } = self.locality;
+        let recent = self.recent.all();
+        if !recent.is_empty() && chance(rng, reuse) {
+            return recent[rng.random_range(0..recent.len())].0;
+        }
+        if !recent.is_empty() && chance(rng, nearby_share) {
+            let end = recent[rng.random_range(0..recent.len())].1;
+            // Real traces have about as many in each doubling of the distance.
+            let distance = (nearby_distance as f64 * rng.random_range(-4.0..4.0_f64).exp2()) as u64;
+            let distance = distance / self.align * self.align;
+            let offset = if chance(rng, 0.5) { end + distance } else { end.abs_diff(distance) };
+            return offset % footprint / self.align * self.align;
+        }
+        self.random_slot(rng) * self.align
     }
 
     fn random_slot(&self, rng: &mut ChaCha8Rng) -> u64 {
@@ -70,7 +119,7 @@ impl Stream {
 }
 
 /// A fixed permutation of `0..slots`, so that popular addresses are not neighbours.
-fn scatter(rank: u64, slots: u64) -> u64 {
+pub(super) fn scatter(rank: u64, slots: u64) -> u64 {
     let mask = slots.next_power_of_two() - 1;
     let shift = mask.count_ones() / 2 + 1;
     let mut slot = rank;
