@@ -15,7 +15,7 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-WIDTH, LEFT, RIGHT, LINE = 980, 430, 860, 18
+WIDTH, LEFT, RIGHT, LINE = 1030, 480, 910, 18
 SYNTHETIC, REAL, PAPER = "#0072b2", "#009e73", "#d55e00"
 TICKS = [0.01, 0.03, 0.1, 0.2, 0.3, 0.5, 0.7, 0.8, 0.9, 1, 1.1, 1.25, 1.5, 2, 3, 5, 10, 30, 100]
 
@@ -106,12 +106,16 @@ def panel(headline: Headline, top: int) -> tuple[str, int]:
     for tick in sorted(TICKS, key=lambda tick: tick != 1):
         if least <= tick <= most and all(abs(x(tick) - other) > 32 for other in drawn):
             drawn.append(x(tick))
-            parts.append(f'<path d="M{x(tick):.1f} {first}V{bottom}" stroke="{"#888" if tick == 1 else "#ddd"}"/>')
+            parts.append(
+                f'<path d="M{x(tick):.1f} {first}V{bottom}" stroke="{"#888" if tick == 1 else "#ddd"}"/>'
+            )
             parts.append(text(x(tick), bottom + 14, f"{tick:g}", "middle"))
     parts.append(f'<path d="M{x(headline.paper):.1f} {first}V{bottom}" stroke="{PAPER}" stroke-width="2"/>')
     for index, row in enumerate(headline.rows):
         y, colour = first + LINE * index + LINE // 2, SYNTHETIC if row.synthetic else REAL
-        marks = ("*" if "few_samples" in row.warnings else "") + (" !" if row.warnings - {"few_samples"} else "")
+        marks = ("*" if "few_samples" in row.warnings else "") + (
+            " !" if row.warnings - {"few_samples"} else ""
+        )
         parts += [
             text(LEFT - 10, y + 4, row.label, "end"),
             f'<path d="M{x(min(row.values)):.1f} {y}H{x(max(row.values)):.1f}" stroke="{colour}"/>',

@@ -195,3 +195,19 @@ fn a_fit_measures_as_its_trace_does() {
         .pipe("trace fit -", generate("uniform --requests 9 --read-share 1"))
         .fails(2, &["no writes"]);
 }
+
+#[test]
+#[ignore = "needs the TRACES folder"]
+fn real_traces_and_their_fits_amplify_writes_alike() {
+    let folder = std::env::var("TRACES").expect("set TRACES to the folder of traces");
+    let sandbox = Sandbox::new();
+    std::os::unix::fs::symlink(std::fs::canonicalize(folder).unwrap(), sandbox.path("traces")).unwrap();
+    let amplification = |source: &str| {
+        sandbox.run(&format!("sim {source} --json")).json()["write_amplification"].as_f64().unwrap()
+    };
+    for name in ["cloudphysics", "msr-rsrch_1", "msr-hm_1-writes"] {
+        let trace = format!("traces/{name}.csv.xz");
+        let fit = sandbox.run(&format!("trace fit {trace}")).ok();
+        assert_near(amplification(fit.trim()), amplification(&trace), 0.2);
+    }
+}
