@@ -54,7 +54,7 @@ def list_state(shop: Workshop) -> None:
         shop.read(),
         "proc; flatten; tee -o registers.txt select -list t:$*dff* %co:+[Q] w:* %i",
         # Any other memory would be missed.
-        "select -assert-none m:* m:*lengths_q %d",
+        "select -assert-none m:* m:*lengths_q %d m:*proc_rom* %d",
         "opt_clean; tee -o outputs.txt select -list w:timer_o %a %coe* %a o:* %i",
     )
     registers, outputs = (

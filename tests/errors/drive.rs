@@ -106,7 +106,9 @@ fn every_ftl_retires_and_refreshes_blocks_and_loses_nothing() {
             let result = wordline(&format!("{run} --check --json {more}{keys}")).json();
             println!("{ftl}: {}", result["errors"]);
             assert!(result["ending"] == "finished" && figure(&result, "check.mismatches") == 0.0);
-            assert!(figure(&result, "errors.retired_blocks") > 0.0, "{ftl}");
+            for count in ["retired_blocks", "refreshes"] {
+                assert!(figure(&result, &format!("errors.{count}")) > 0.0, "{ftl}: {count}");
+            }
         }
     }
 }

@@ -184,8 +184,11 @@ fn every_count() -> String {
     let sequences =
         [("00", "30"), ("05", "e0"), ("06", "e0"), ("80", "10"), ("60", "d0"), ("78", "00"), ("fa", "00")];
     let parts = sequences.into_iter().flat_map(|(opcode, confirm)| {
-        (1..=9).map(move |count| {
-            format!("cmd {opcode}; addr 01*{count}; cmd {confirm}; wait; read 1; status; cmd ff; wait")
+        (2..=9).map(move |count| {
+            format!(
+                "cmd {opcode}; addr 00*{} 01; cmd {confirm}; wait; read 1; status; cmd ff; wait",
+                count - 1
+            )
         })
     });
     script(

@@ -33,6 +33,11 @@ impl Limits {
 
     fn between(part: &Part, slowest: u8, fastest: u8, change: Option<Change>) -> Self {
         let [mut host, mut die] = [fastest, slowest].map(|mode| PinTiming::of(part.revision, mode));
+        // NV-DDR2's command cycles rank after mode 5, yet some of their times are longer.
+        macro_rules! easier {
+            ($($time:ident)*) => { $(host.$time = host.$time.min(die.$time);)* };
+        }
+        easier!(wc rc wp wh cls clh cs ds dh adl whr rr rhw clr ar cr ceh ir);
         host.adl = host.adl.max(part.adl_ns);
         // NV-DDR2 has no output hold.
         (die.rhoh, die.coh, die.rloh) =
