@@ -94,14 +94,18 @@ fn refresh_does_not_bring_back_what_was_lost() {
 #[test]
 fn every_ftl_retires_and_refreshes_blocks_and_loses_nothing() {
     let keys = "die.blocks=48 drive.spare=0.65 failures.reserve=0.25 failures.program=0.001 failures.erase=0.02 \
-        refresh.reads=60 die.errors.read_disturb=0";
+        die.errors.read_disturb=0";
     let ftls = "page nftl nftl-pen superblock superblock-pen gc-z paragc paragc-exact ppb paragc+ppb fgm subftl centaur";
     for (index, ftl) in ftls.split(' ').enumerate() {
         let own =
             if ftl == "centaur" { "die2.preset=tiny die2.page_bytes=512 drive.die2_count=2" } else { "" };
+        // These three read their blocks most, and would use up the reserve at the others' limit.
+        let reads = if ["nftl", "nftl-pen", "centaur"].contains(&ftl) { 60 } else { 20 };
         // Without bit errors GC uses copyback, and with them its reads are retried.
         for (more, errors) in [("", ""), (if index % 4 == 0 { "--audit" } else { "" }, OLD)] {
-            let keys = flags(&format!("{keys} {own} {errors} drive.channels=2 drive.chips=1 die.planes=2"));
+            let keys = flags(&format!(
+                "{keys} refresh.reads={reads} {own} {errors} drive.channels=2 drive.chips=1 die.planes=2"
+            ));
             let run = format!("sim --drive tiny --ftl {ftl} --workload mixed --requests 500 --queue-depth 8");
             let result = wordline(&format!("{run} --check --json {more}{keys}")).json();
             println!("{ftl}: {}", result["errors"]);
