@@ -133,7 +133,10 @@ fn real_traces_complete_with_gc_and_no_mismatch() {
         let (name, counts) = line.split_once('\t').unwrap();
         let sandbox = Sandbox::new();
         std::os::unix::fs::symlink(folder.join(name), sandbox.path("t")).unwrap();
-        let result = sandbox.run("sim t --check --audit --json").json();
+        // The dies fill the host's blocks in step, so GC comes once in 48 MiB. Shared blocks bring it sooner.
+        let is_short = counts.rsplit('\t').next().unwrap().parse::<u64>().unwrap() < 48 << 20;
+        let result =
+            sandbox.run(&format!("sim t --check --audit --json --set gc.separate={}", !is_short)).json();
         let keys = ["/requests/reads", "/requests/writes", "/host/bytes_read", "/host/bytes_written"];
         let found = keys.map(|key| count(&result, key));
         assert_eq!(found.map(|value| value.to_string()).join("\t"), counts, "{name}");
