@@ -119,7 +119,11 @@ fn every_loop(write: &str, phases: &str) -> String {
     let blows = ["cmd ff; wait", "wp 0; wait; status; wp 1", "power-cycle; cmd ff; wait"];
     let ended = moments().flat_map(|moment| blows.map(|blow| format!("{write}; {moment}; {blow}")));
     let lengths = "program_precharge program_pass program_pulse subpage_verify erase_setup erase_pulse erase_discharge erase_verify";
-    let lengths: String = lengths.split(' ').map(|phase| format!(" die.phases.{phase}_ns=2000")).collect();
+    // No two are equal, so that a time saved for one phase cannot pass for the next one's.
+    let lengths: String = (20..)
+        .zip(lengths.split(' '))
+        .map(|(time, phase)| format!(" die.phases.{phase}_ns={time}00"))
+        .collect();
     let die = "tiny die.clock_ps=13333 die.interface.timing_mode=0 die.endurance=10000000 \
                die.phases.program_loop_limit=63 die.phases.erase_loop_limit=63";
     script(&format!("{die}{lengths}"), [first].into_iter().chain(ended).chain([usable()]))
