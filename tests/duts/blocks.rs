@@ -96,7 +96,7 @@ const DECODER_FAULTS: [(&str, &str, &str); 10] = [
         "if (mode != Erase) vread_n <= mode == Sense ? ~chosen : '1",
     ),
     ("xdec_wrapper", "writable_i ? 3'd4 : 3'd2", "3'd4"),
-    ("xdec_wrapper", "erasing_i ? 3'd5 : 3'd1", "3'd1"),
+    ("xdec_wrapper", "PhaseReadRecover, PhasePrecharge", "PhasePrecharge"),
     ("xdec_wrapper", "PhaseErasePulse && writable_i", "PhaseErasePulse && writable_i && blocks_i[1] != 1234"),
 ];
 

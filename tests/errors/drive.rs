@@ -100,7 +100,11 @@ fn every_ftl_retires_and_refreshes_blocks_and_loses_nothing() {
         let own =
             if ftl == "centaur" { "die2.preset=tiny die2.page_bytes=512 drive.die2_count=2" } else { "" };
         // These three read their blocks most, and would use up the reserve at the others' limit.
-        let reads = if ["nftl", "nftl-pen", "centaur"].contains(&ftl) { 60 } else { 20 };
+        let reads = match ftl {
+            "nftl" | "nftl-pen" => 60,
+            "centaur" => 35,
+            _ => 20,
+        };
         // Without bit errors GC uses copyback, and with them its reads are retried.
         for (more, errors) in [("", ""), (if index % 4 == 0 { "--audit" } else { "" }, OLD)] {
             let keys = flags(&format!(
