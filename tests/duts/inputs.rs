@@ -41,7 +41,7 @@ fn a_project_is_built_once_by_runs_at_once_and_again_when_an_include_changes() {
     assert_eq!(both[0], both[1]);
     assert_eq!(sandbox.run(&format!("{RUN} --junit j.xml")).stderr, "");
 
-    sandbox.write("d/my inc/sizes.vh", "`define TOP 7\n\n  junk here;\n");
+    sandbox.write("d/my inc/sizes.vh", "`define TOP 7\n\n  = junk;\n");
     sandbox.run(&format!("{RUN} --junit j.xml")).fails(2, &["d/my inc/sizes.vh:3: syntax error"]);
     assert!(!sandbox.path("j.xml").exists());
 }
