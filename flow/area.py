@@ -10,7 +10,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from evidence import Evidence, Row
-from yosys import ROOT, Workshop, digest, sources_of
+from yosys import ROOT, Workshop, digest, modules_of, sources_of
 
 # Plain flip-flops are the only ones that `stat -tech cmos` can price.
 SYNTHESIZE = "synth -noabc -noshare; dffunmap; abc -g cmos2 -script +strash;dc2;map;topo ; opt_clean"
@@ -34,7 +34,7 @@ class Size:
 def synthesize(work: Path, rtl: Path, module: str, flags: str) -> str:
     """Yosys's report on the module's own cells. It is kept by a hash of the module's file and the packages."""
     files = sources_of(module, rtl)
-    inner = [file.stem for file in files if not file.stem.endswith("_pkg") and file.stem != module]
+    inner = modules_of(module, rtl)[1:]
     key = digest(
         Path(__file__),
         Path(__file__).with_name("yosys.py"),
@@ -43,10 +43,9 @@ def synthesize(work: Path, rtl: Path, module: str, flags: str) -> str:
     kept = work / f"{module}{flags.replace(' ', '')}-{key}.txt"
     if not kept.exists():
         shop = Workshop(kept.with_suffix(""), module, rtl)
-        boxes = " ".join(f"--blackboxed-module {name}" for name in inner)
         shop.run(
             "area",
-            shop.read(f"{boxes} {flags}"),
+            shop.read_alone(flags),
             SYNTHESIZE,
             "tee -o report.txt stat -tech cmos",
             "tee -a report.txt ltp -noff t:$_* w:*",
@@ -57,7 +56,7 @@ def synthesize(work: Path, rtl: Path, module: str, flags: str) -> str:
 
 def sizes(work: Path, rtl: Path, top: str, flags: str = "") -> dict[str, Size]:
     """Each module's own cells, summed over its instances."""
-    modules = [file.stem for file in sources_of(top, rtl) if not file.stem.endswith("_pkg")]
+    modules = modules_of(top, rtl)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         texts = pool.map(lambda name: synthesize(work, rtl, name, flags if name == top else ""), modules)
         reports = dict(zip(modules, texts, strict=True))

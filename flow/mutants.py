@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from yosys import ROOT, Workshop, sources_of
+from yosys import ROOT, Workshop, modules_of
 
 RTL = ROOT / "rtl"
 PREPARE = "prep; opt -full -nodffe -nosdff -keepdc; wreduce; opt_clean"
@@ -45,15 +45,12 @@ class Mutant:
 
 @functools.cache
 def modules() -> list[str]:
-    names = [file.stem for file in sources_of("nand_die", RTL)]
-    return [name for name in names if not name.endswith("_pkg")]
+    return modules_of("nand_die", RTL)
 
 
 def elaborate(work: Path, module: str) -> Workshop:
     shop = Workshop(work / module, module)
-    inner = [file.stem for file in sources_of(module, RTL) if file.stem in modules() and file.stem != module]
-    boxes = " ".join(f"--blackboxed-module {name}" for name in inner)
-    shop.run("elaborate", shop.read(boxes), PREPARE, "write_json cells.json; write_rtlil cells.il")
+    shop.run("elaborate", shop.read_alone(), PREPARE, "write_json cells.json; write_rtlil cells.il")
     return shop
 
 

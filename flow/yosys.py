@@ -48,11 +48,16 @@ def sources_of(module: str, rtl: Path) -> list[Path]:
     return [files[name] for name in names]
 
 
+def modules_of(top: str, rtl: Path) -> list[str]:
+    """This module, and then each below it."""
+    return [file.stem for file in sources_of(top, rtl) if not file.stem.endswith("_pkg")]
+
+
 class Workshop:
     """A fresh folder with a copy of one module's RTL in `src/`."""
 
     def __init__(self, folder: Path, top: str = "nand_die", rtl: Path = ROOT / "rtl") -> None:
-        self.folder, self.top = folder, top
+        self.folder, self.top, self.rtl = folder, top, rtl
         shutil.rmtree(folder, ignore_errors=True)
         (folder / "src").mkdir(parents=True)
         copies = [Path(shutil.copy(file, folder / "src")) for file in sources_of(top, rtl)]
@@ -61,6 +66,11 @@ class Workshop:
     def read(self, more: str = "", top: str | None = None) -> str:
         flags = "--threads 1 --allow-hierarchical-const -Wno-unconnected-output-port -D SYNTHESIS"
         return f"read_slang {flags} --top {top or self.top} {self.sources} {more}"
+
+    def read_alone(self, more: str = "") -> str:
+        """Reads the top module's own cells. The modules inside it are black boxes."""
+        boxes = " ".join(f"--blackboxed-module {name}" for name in modules_of(self.top, self.rtl)[1:])
+        return self.read(f"{boxes} {more}")
 
     def run(self, name: str, *commands: str) -> str:
         """Runs a script, which must succeed, and gives its log. The log stays in NAME.log."""
