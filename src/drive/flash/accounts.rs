@@ -3,8 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::graph::{NONE, Op, Slab};
+use super::graph::{NONE, Op};
 use super::link::Link;
+use super::pool::Pool;
 use super::times::DieTimes;
 use crate::die::PartialBlock;
 use crate::drive::config::DriveConfig;
@@ -33,8 +34,8 @@ pub(super) struct OpenRequest {
 
 #[derive(Debug)]
 pub(super) struct Accounts {
-    pub requests: Slab<OpenRequest>,
-    pub jobs: Slab<Job>,
+    pub requests: Pool<OpenRequest>,
+    pub jobs: Pool<Job>,
     pub recorder: Recorder,
     pub to_host: Link,
     buffer_access: u64,
@@ -46,8 +47,8 @@ pub(super) struct Accounts {
 impl Accounts {
     pub fn new(profile: &DriveConfig) -> Self {
         Self {
-            requests: Slab::default(),
-            jobs: Slab::default(),
+            requests: Pool::default(),
+            jobs: Pool::default(),
             recorder: Recorder::default(),
             to_host: Link::new(profile, profile.firmware.read_unit_ns),
             buffer_access: profile.buffer.access_ns.into(),
@@ -107,7 +108,7 @@ impl Accounts {
 
     #[inline]
     fn finish(&mut self, slot: u32, now: u64) {
-        let open = self.requests.remove(slot);
+        let open = &*self.requests.remove(slot);
         if open.counted {
             if let Some(own) = self.recorder.turn_to_flow(open.flow) {
                 own.admit(open.request.kind);
@@ -162,7 +163,7 @@ impl Accounts {
         let job = &mut self.jobs[slot];
         job.waits -= 1;
         if job.waits == 0 {
-            self.recorder.finish_job(&self.jobs.remove(slot), now);
+            self.recorder.finish_job(self.jobs.remove(slot), now);
         }
     }
 

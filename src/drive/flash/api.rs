@@ -258,12 +258,14 @@ impl Flash {
     #[inline(always)]
     pub(super) fn open(&mut self, kind: OpKind, from: PhysicalPage, at: PhysicalPage) -> Op {
         let (request, job) = (self.request, self.job);
-        self.scheduler.accounts.enter(request, job);
         let site = self.scheduler.geometry.site_of(at.block);
         let (die, plane, spent) = (site.die, site.within_die as u8, Spent::default());
+        let within_plane = from.block == at.block || site.blocks.contains(&from.block.0);
+        self.scheduler.accounts.enter(request, job);
         Op {
             kind,
             plane,
+            within_plane,
             queue: Queue::Ordinary,
             hastens: false,
             die,
@@ -326,20 +328,21 @@ impl Flash {
         } else if !background && self.host_passes && !scheduler.hazards.is_in(Queue::Ordinary, &op) {
             op.queue = Queue::Host;
         }
-        let id = scheduler.graph.insert(op, after);
-        if let Some(tracker) = &mut scheduler.tracker {
-            tracker.issue(id.slot, kind, [from, at], data, background);
-        }
         scheduler.hazards.enqueue(&op);
         if !matches!(kind, OpKind::Read(_)) {
             scheduler.hazards.add(at.block, scheduler.pages_of(&op));
         }
         let die = &mut scheduler.dies[op.die.index()];
+        op.spent = die.waiting_from(scheduler.now, Spent::default());
+        let id = scheduler.graph.insert(op, after);
+        if let Some(tracker) = &mut scheduler.tracker {
+            tracker.issue(id.slot, kind, [from, at], data, background);
+        }
         die.backlog += 1;
         die.queues.backlog += u32::from(background && kind.programs());
         die.queues.of(op.queue).push_back(id.slot);
         if after.is_empty() || scheduler.graph.ops[id.slot].waits == 0 {
-            scheduler.make_ready(id.slot, op.die, Spent::default());
+            die.wake(op.die, &mut scheduler.woken);
         } else if kind.programs() {
             self.awaited.resize_with(self.awaited.len().max(id.slot as usize + 1), Vec::new);
             after.clone_into(&mut self.awaited[id.slot as usize]);
@@ -350,7 +353,7 @@ impl Flash {
         id
     }
 
-    #[inline]
+    #[inline(always)]
     fn hold_flushes_for(&mut self, program: OpId) {
         while self.unflushed.front().is_some_and(|&oldest| self.scheduler.graph.is_done(oldest)) {
             self.unflushed.pop_front();

@@ -1,83 +1,66 @@
 //! The beginning and end of operations, and where their time went.
 
 use super::die::Stage;
-use super::graph::NONE;
+use super::graph::{NONE, Op};
 use super::scheduler::Scheduler;
-use crate::drive::media::{DieId, OpKind};
+use super::turn::Turn;
+use crate::drive::media::OpKind;
 use crate::drive::stats::Spent;
 
-impl Scheduler {
-    /// An operation waits for no other now. `before` is what the last of those spent.
+impl Turn<'_> {
     #[inline(always)]
-    pub(super) fn make_ready(&mut self, slot: u32, id: DieId, before: Spent) {
-        let die = &mut self.dies[id.index()];
-        // `begin_batch` adds the clock's later reading, which leaves the time that jobs took in between.
-        self.graph.ops[slot].spent = Spent { gc: before.gc.wrapping_sub(die.job_clock(self.now)), ..before };
-        self.wake(id);
-    }
-
-    /// The die has something new that it may start, or suspend for.
-    #[inline(always)]
-    pub(super) fn wake(&mut self, id: DieId) {
-        let die = &mut self.dies[id.index()];
-        if !die.woken && matches!(die.stage, Stage::Idle | Stage::Changing) {
-            die.woken = true;
-            self.woken.push(id);
+    pub fn begin_batch(&mut self) {
+        let clock = self.die.job_clock(self.now);
+        self.begin(self.die.batch.slots[0], clock);
+        for position in 1..self.die.batch.len() {
+            self.begin(self.die.batch.slots[position], clock);
         }
     }
 
     #[inline(always)]
-    pub(super) fn begin_batch(&mut self, index: usize) {
-        let die = &mut self.dies[index];
-        let clock = die.job_clock(self.now);
-        let mut begin = |slot: u32| {
-            let op = &mut self.graph.ops[slot];
-            op.spent.gc = op.spent.gc.wrapping_add(clock);
-            if op.job != NONE {
-                let job = &mut self.accounts.jobs[op.job];
-                job.start = job.start.min(self.now);
-                die.in_job = true;
-            }
-        };
-        begin(die.batch.slots[0]);
-        if die.batch.len() > 1 {
-            die.batch.slots()[1..].iter().copied().for_each(begin);
+    fn begin(&mut self, slot: u32, job_clock: u64) {
+        let op = &mut self.graph.ops[slot];
+        op.spent.gc = op.spent.gc.wrapping_add(job_clock);
+        if op.job != NONE {
+            let job = &mut self.accounts.jobs[op.job];
+            job.start = job.start.min(self.now);
+            self.die.in_job = true;
         }
     }
 
-    /// Completes a copy and begins the next, if they are of one job and nothing else hangs on the change.
+    /// Completes a copy and gives the next, begun, if they are of one job and nothing else hangs on the change.
     #[inline(always)]
-    pub(super) fn pass_to_next_copy(&mut self, index: usize) -> bool {
-        let die = &mut self.dies[index];
-        let Some(&next_slot) = die.queues.ordinary.front() else { return false };
-        let slot = die.batch.slots[0];
-        let (done, next) = (&self.graph.ops[slot], &self.graph.ops[next_slot]);
+    pub fn pass_to_next_copy(&mut self) -> Option<Op> {
+        let die = &mut *self.die;
+        let (slot, next_slot) = (die.batch.slots[0], *die.queues.ordinary.front()?);
+        let (done, next) = (self.graph.ops[slot], self.graph.ops[next_slot]);
         let copies = done.kind == OpKind::Copy && next.kind == OpKind::Copy;
         let alone = done.first_edge == NONE
             && next.waits == 0
             && die.queues.urgent.is_empty()
             && die.queues.host.is_empty();
-        if !(self.short_copies && copies && alone && done.job != NONE && done.job == next.job) {
-            return false;
+        if !(copies && alone && done.job != NONE && done.job == next.job) {
+            return None;
         }
         let (job, counts) = (&mut self.accounts.jobs[done.job], &mut self.accounts.recorder.flash);
         (job.waits, job.programs) = (job.waits - 1, job.programs + 1);
         (counts.reads, counts.programs) = (counts.reads + 1, counts.programs + 1);
-        counts.bytes_programmed += u64::from(self.times[die.kind].page_bytes);
+        counts.bytes_programmed += u64::from(self.times.page_bytes);
         self.hazards.remove(done.at);
-        self.hazards.dequeue(done);
+        self.hazards.dequeue(&done);
+        die.queues.ordinary.pop_front();
         die.queues.complete_background_program();
         die.settle(self.now);
         die.backlog -= 1;
-        die.queues.ordinary.pop_front();
         die.batch.set_single(next_slot);
-        let spent = &mut self.graph.ops[next_slot].spent;
-        spent.gc = spent.gc.wrapping_add(die.job_clock(self.now));
+        self.graph.ops[next_slot].spent.gc = next.spent.gc.wrapping_add(die.job_clock(self.now));
         die.in_job = true;
-        self.graph.ops.remove(slot);
-        true
+        self.graph.remove(slot);
+        Some(next)
     }
+}
 
+impl Scheduler {
     #[inline(always)]
     pub(super) fn complete_batch(&mut self, index: usize) {
         let die = &mut self.dies[index];
@@ -128,7 +111,7 @@ impl Scheduler {
     fn complete(&mut self, slot: u32, spent: Spent) {
         let op = &self.graph.ops[slot];
         let (request, job, edge) = (op.request, op.job, op.first_edge);
-        self.graph.ops.remove(slot);
+        self.graph.remove(slot);
         if job != NONE {
             self.accounts.leave_job(job, self.now);
         } else if request != NONE {
@@ -148,13 +131,14 @@ impl Scheduler {
             let (slot, next) = self.graph.take_edge(edge);
             let op = &mut self.graph.ops[slot];
             op.waits -= 1;
-            let die = op.die;
             if op.waits == 0 && op.kind == OpKind::Join {
                 lists.extend(Some(std::mem::replace(&mut op.first_edge, NONE)).filter(|&list| list != NONE));
                 self.complete(slot, spent);
             } else if op.waits == 0 {
                 self.to_hasten.extend(op.hastens.then_some(slot));
-                self.make_ready(slot, die, spent);
+                let die = &mut self.dies[op.die.index()];
+                op.spent = die.waiting_from(self.now, spent);
+                die.wake(op.die, &mut self.woken);
             }
             edge = if next == NONE { lists.pop().unwrap_or(NONE) } else { next };
         }

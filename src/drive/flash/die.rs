@@ -1,7 +1,9 @@
 //! The state of a channel and of a die.
 
+use super::energy::Draw;
 use super::queues::Queues;
-use crate::drive::media::{DieKind, DieSite};
+use crate::drive::media::{DieId, DieKind, DieSite};
+use crate::drive::stats::Spent;
 use crate::profile::{MAX_BITS, MAX_PLANES};
 
 /// A bus that moves data for its dies in the order in which they ask.
@@ -119,8 +121,6 @@ pub(super) struct Die {
     pub kind: usize,
     pub channel: usize,
     pub stage: Stage,
-    /// The time of its next event.
-    pub due: u64,
     pub woken: bool,
     pub backlog: u32,
     pub queues: Queues,
@@ -139,6 +139,7 @@ pub(super) struct Die {
     pub in_job: bool,
     pub busy: u64,
     job_time: u64,
+    pub draw: Draw,
 }
 
 impl Die {
@@ -147,10 +148,31 @@ impl Die {
         Self { kind: site.kind, channel: site.channel as usize, queues, ..Self::default() }
     }
 
+    /// It has something new that it may start, or suspend for.
+    #[inline(always)]
+    pub fn wake(&mut self, id: DieId, woken: &mut Vec<DieId>) {
+        if !self.woken && matches!(self.stage, Stage::Idle | Stage::Changing) {
+            self.woken = true;
+            woken.push(id);
+        }
+    }
+
+    #[inline]
+    pub fn wants_suspend(&self) -> bool {
+        self.interruptions > 0 && !self.queues.urgent.is_empty()
+    }
+
     /// All the time so far that it has given to background jobs.
     #[inline]
     pub fn job_clock(&self, now: u64) -> u64 {
         self.job_time + if self.in_job { now - self.since } else { 0 }
+    }
+
+    /// What an operation has spent when it becomes ready. `before` is what the last that it waited for spent. Its
+    /// start adds the job clock's later reading, which leaves the time that jobs took in between.
+    #[inline]
+    pub fn waiting_from(&self, now: u64, before: Spent) -> Spent {
+        Spent { gc: before.gc.wrapping_sub(self.job_clock(now)), ..before }
     }
 
     /// Accounts for the time since it last began something.

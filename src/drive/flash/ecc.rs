@@ -192,12 +192,12 @@ impl Scheduler {
 
     /// Puts the attempt's step into feature `89h`: the next to try, or 0 once the read is over.
     pub(super) fn set_level(&mut self, index: usize) -> u64 {
-        let (step, table) = (self.attempt(index).step, &self.times[self.dies[index].kind].table);
-        let (bus, busy) = (table.bus.set_features_ns.0, table.busy.set_features_ns.0);
-        let end = self.command(index, bus);
-        self.dies[index].batch.array += busy;
-        self.dies[index].stage = if step > 0 { Stage::Shifting } else { Stage::Restoring };
-        self.observe_alone(index, Step::SetRetry(step), Charge { start: end - bus, busy, bus });
+        let (step, mut turn) = (self.attempt(index).step, self.turn(index));
+        let (bus, busy) = (turn.times.table.bus.set_features_ns.0, turn.times.table.busy.set_features_ns.0);
+        let end = turn.command(bus);
+        turn.die.batch.array += busy;
+        turn.die.stage = if step > 0 { Stage::Shifting } else { Stage::Restoring };
+        turn.observe_alone(Step::SetRetry(step), Charge { start: end - bus, busy, bus });
         end + busy
     }
 
@@ -209,7 +209,8 @@ impl Scheduler {
         if let Some(tracker) = &mut self.tracker {
             tracker.repeat(DieId(index as u32), batch.slots());
         }
-        self.sense(index, Stage::Sensing)
+        let lead = self.graph.ops[batch.slots[0]];
+        self.turn(index).sense(&lead, Stage::Sensing)
     }
 }
 

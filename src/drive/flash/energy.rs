@@ -1,8 +1,11 @@
 //! The energy that the dies take, and the most current that their arrays draw at once.
 
+use super::die::Die;
+use super::graph::Op;
 use super::scheduler::Scheduler;
+use super::turn::Turn;
 use crate::bench::timing::Energies;
-use crate::drive::media::{DieKind, Geometry, OpKind};
+use crate::drive::media::{DieKind, OpKind};
 use crate::drive::stats::figures::EnergyResult;
 
 /// What an array does.
@@ -10,11 +13,13 @@ use crate::drive::stats::figures::EnergyResult;
 pub(super) enum Work {
     Read,
     Program,
+    /// The program of a copy, which is of one whole page.
+    Copy,
     Erase(u32),
 }
 
 /// The energy of an operation, and its mean current over its busy time.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 struct Load {
     picojoules: f64,
     busy: u64,
@@ -29,7 +34,8 @@ impl Load {
 }
 
 /// One kind's energies, for one plane.
-struct Rates {
+#[derive(Debug)]
+pub(super) struct Rates {
     table: Energies,
     /// A read's and a program's, by page.
     pages: Vec<[Load; 2]>,
@@ -38,7 +44,8 @@ struct Rates {
 }
 
 impl Rates {
-    fn new(kind: &DieKind) -> Option<Self> {
+    /// None unless the die has its currents.
+    pub fn new(kind: &DieKind) -> Option<Self> {
         let (die, table) = (&kind.profile, kind.timing.energy.as_ref()?);
         let (busy, scale) = (&kind.timing.busy, 1e3 / die.currents.as_ref()?.volts);
         let of_page = |page: u32| {
@@ -54,8 +61,8 @@ impl Rates {
 }
 
 /// The mean current of a die's last operation, until its end has come.
-#[derive(Clone, Copy, Default)]
-struct Draw {
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Draw {
     start: u64,
     end: u64,
     microamperes: u64,
@@ -63,10 +70,15 @@ struct Draw {
     paused: u64,
 }
 
+impl Draw {
+    pub fn suspend(&mut self, stopped: u64) {
+        (self.end, self.paused) = (stopped, self.microamperes);
+    }
+}
+
+#[derive(Default)]
 pub(super) struct Meter {
-    rates: Vec<Rates>,
-    draws: Vec<Draw>,
-    /// The sum of the draws, some of which have yet to start.
+    /// The sum of the dies' draws, some of which have yet to start.
     booked: u64,
     peak: u64,
     /// Of reads, programs and erases.
@@ -74,77 +86,70 @@ pub(super) struct Meter {
 }
 
 impl Meter {
-    /// None unless every kind of die has its currents.
-    pub fn new(geometry: &Geometry) -> Option<Self> {
-        let rates = geometry.kinds.iter().map(Rates::new).collect::<Option<_>>()?;
-        let draws = vec![Draw::default(); geometry.dies.len()];
-        Some(Self { rates, draws, booked: 0, peak: 0, picojoules: [0.0; 3] })
-    }
-
-    #[inline]
-    fn book(&mut self, die: usize, start: u64, end: u64, microamperes: u64) {
-        let draw = &mut self.draws[die];
+    #[inline(always)]
+    fn book(&mut self, draw: &mut Draw, start: u64, end: u64, microamperes: u64) {
         self.booked = self.booked + microamperes - draw.microamperes;
-        *draw = Draw { start, end, microamperes, ..*draw };
+        (draw.start, draw.end, draw.microamperes) = (start, end, microamperes);
     }
 
     /// The die has an event. The peak lies just before some operation's end, and by then all that overlap it are booked.
-    #[inline]
-    pub fn pass(&mut self, die: usize, now: u64) {
-        let Draw { end, microamperes, .. } = self.draws[die];
+    #[inline(always)]
+    pub fn pass(&mut self, dies: &mut [Die], index: usize, now: u64) {
+        let Draw { end, microamperes, .. } = dies[index].draw;
         if end > now {
             return;
         }
         if self.booked > self.peak && microamperes > 0 {
-            let running = self.draws.iter().filter(|draw| draw.start < end && end <= draw.end);
-            self.peak = self.peak.max(running.map(|draw| draw.microamperes).sum());
+            self.seek_peak(dies, end);
         }
         self.booked -= microamperes;
-        self.draws[die].microamperes = 0;
+        dies[index].draw.microamperes = 0;
     }
 
-    pub fn suspend(&mut self, die: usize, stopped: u64) {
-        let draw = &mut self.draws[die];
-        (draw.end, draw.paused) = (stopped, draw.microamperes);
+    #[cold]
+    fn seek_peak(&mut self, dies: &[Die], time: u64) {
+        let running = dies.iter().map(|die| &die.draw).filter(|draw| draw.start < time && time <= draw.end);
+        self.peak = self.peak.max(running.map(|draw| draw.microamperes).sum());
     }
 
-    pub fn resume(&mut self, die: usize, start: u64, end: u64) {
-        self.book(die, start, end, self.draws[die].paused);
+    pub fn resume(&mut self, draw: &mut Draw, start: u64, end: u64) {
+        self.book(draw, start, end, draw.paused);
+    }
+}
+
+impl Turn<'_> {
+    /// The die's array works on its batch from `start` on, for `busy`.
+    #[inline(always)]
+    pub fn draw(&mut self, work: Work, lead: &Op, start: u64, busy: u64) {
+        let (times, batch) = (self.times, &self.die.batch);
+        let Some(rates) = &times.rates else { return };
+        let load = |picojoules: u64| Load::new(picojoules as f64, busy, rates.scale);
+        let by_layer = |energies: &[u64]| load(energies[(lead.at.page / times.pages_per_layer) as usize]);
+        let is_subpage = || {
+            matches!(lead.kind, OpKind::Subpage(_)) && times.programmed_bytes(lead.kind) < times.page_bytes
+        };
+        let (account, of_plane) = match work {
+            Work::Read => (0, rates.pages[lead.from.page as usize][0]),
+            Work::Program if batch.levels > 1 => (1, by_layer(&rates.table.fsp_pj)),
+            Work::Program if is_subpage() => (1, by_layer(&rates.table.subpage_program_pj)),
+            Work::Program | Work::Copy => (1, rates.pages[lead.at.page as usize][1]),
+            Work::Erase(depth) => (2, load(rates.table.erase_pj[depth as usize])),
+        };
+        // Most operations are of one page, which spares them the division.
+        let Load { picojoules, microamperes, .. } = if batch.planes == 1 && busy == of_plane.busy {
+            of_plane
+        } else {
+            Load::new(of_plane.picojoules * f64::from(batch.planes), busy, rates.scale)
+        };
+        self.meter.picojoules[account] += picojoules;
+        self.meter.book(&mut self.die.draw, start, start + busy, microamperes.into());
     }
 }
 
 impl Scheduler {
-    /// The die's array works on its batch from `start` on, for `busy`.
-    #[inline(always)]
-    pub(super) fn draw(&mut self, index: usize, work: Work, start: u64, busy: u64) {
-        let Some(meter) = &mut self.meter else { return };
-        let die = &self.dies[index];
-        let (rates, times, op) =
-            (&meter.rates[die.kind], &self.times[die.kind], &self.graph.ops[die.batch.slots[0]]);
-        let load = |picojoules: u64| Load::new(picojoules as f64, busy, rates.scale);
-        let by_layer = |energies: &[u64]| load(energies[(op.at.page / times.pages_per_layer) as usize]);
-        let is_subpage =
-            || matches!(op.kind, OpKind::Subpage(_)) && times.programmed_bytes(op.kind) < times.page_bytes;
-        let (account, of_plane) = match work {
-            Work::Read => (0, rates.pages[op.from.page as usize][0]),
-            Work::Program if die.batch.levels > 1 => (1, by_layer(&rates.table.fsp_pj)),
-            Work::Program if is_subpage() => (1, by_layer(&rates.table.subpage_program_pj)),
-            Work::Program => (1, rates.pages[op.at.page as usize][1]),
-            Work::Erase(depth) => (2, load(rates.table.erase_pj[depth as usize])),
-        };
-        // Most operations are of one page, which spares them the division.
-        let Load { picojoules, microamperes, .. } = if die.batch.planes == 1 && busy == of_plane.busy {
-            of_plane
-        } else {
-            Load::new(of_plane.picojoules * f64::from(die.batch.planes), busy, rates.scale)
-        };
-        meter.picojoules[account] += picojoules;
-        meter.book(index, start, start + busy, microamperes.into());
-    }
-
-    /// From the start of the run until the flash fell idle.
+    /// From the start of the run until the flash fell idle. None unless every kind of die has its currents.
     pub(super) fn energy(&self) -> Option<EnergyResult> {
-        let meter = self.meter.as_ref()?;
+        let meter = self.times.iter().all(|times| times.rates.is_some()).then_some(&self.meter)?;
         let [read_j, program_j, erase_j] = meter.picojoules.map(|sum| sum * 1e-12);
         let mut result = EnergyResult {
             read_j,

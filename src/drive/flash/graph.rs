@@ -1,5 +1,6 @@
 //! The operations that are issued and not yet complete, and what waits for each.
 
+use super::pool::Pool;
 use super::queues::Queue;
 use crate::drive::media::{DieId, OpKind, PhysicalPage};
 use crate::drive::stats::Spent;
@@ -24,6 +25,8 @@ pub(super) struct Op {
     pub kind: OpKind,
     /// The plane's number within the die.
     pub plane: u8,
+    /// `from` is in that plane too.
+    pub within_plane: bool,
     pub queue: Queue,
     /// A read that gets priority once it waits for nothing.
     pub hastens: bool,
@@ -43,54 +46,12 @@ pub(super) struct Op {
     pub first_edge: u32,
 }
 
-/// Values whose numbers are used again. An operation holds several such numbers, so they are short.
-#[derive(Debug)]
-pub(super) struct Slab<T>(slab::Slab<T>);
-
-impl<T> Default for Slab<T> {
-    fn default() -> Self {
-        Self(slab::Slab::new())
-    }
-}
-
-impl<T> Slab<T> {
-    #[inline(always)]
-    pub fn insert(&mut self, item: T) -> u32 {
-        self.0.insert(item) as u32
-    }
-
-    #[inline(always)]
-    pub fn remove(&mut self, slot: u32) -> T {
-        self.0.remove(slot as usize)
-    }
-
-    #[inline]
-    pub fn live(&self) -> usize {
-        self.0.len()
-    }
-}
-
-impl<T> std::ops::Index<u32> for Slab<T> {
-    type Output = T;
-    #[inline(always)]
-    fn index(&self, slot: u32) -> &T {
-        &self.0[slot as usize]
-    }
-}
-
-impl<T> std::ops::IndexMut<u32> for Slab<T> {
-    #[inline(always)]
-    fn index_mut(&mut self, slot: u32) -> &mut T {
-        &mut self.0[slot as usize]
-    }
-}
-
 /// The dependency graph. An operation waits only for earlier ones, or a promise for its programs, so it has no cycle.
 #[derive(Debug, Default)]
 pub(super) struct Graph {
-    pub ops: Slab<Op>,
+    pub ops: Pool<Op>,
     /// The waiting operation, and the next edge from the same source.
-    edges: Slab<(u32, u32)>,
+    edges: Pool<(u32, u32)>,
     serial: u32,
 }
 
@@ -114,13 +75,18 @@ impl Graph {
         }
     }
 
+    #[inline(always)]
+    pub fn remove(&mut self, slot: u32) {
+        self.ops.remove(slot).serial = OpId::DONE.serial;
+    }
+
     #[inline]
     pub fn is_done(&self, id: OpId) -> bool {
-        self.ops.0.get(id.slot as usize).is_none_or(|op| op.serial != id.serial)
+        self.ops.last_in(id.slot).is_none_or(|op| op.serial != id.serial)
     }
 
     /// Removes an edge, and gives the operation that waited and the next edge.
     pub fn take_edge(&mut self, edge: u32) -> (u32, u32) {
-        self.edges.remove(edge)
+        *self.edges.remove(edge)
     }
 }

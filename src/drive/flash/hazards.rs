@@ -15,7 +15,7 @@ struct Changing {
     /// Each operation lies above the one before, so the range shrinks as they complete.
     rising: bool,
     /// Uses of the block by the host queue, and by the ordinary one.
-    uses: [u32; 2],
+    uses: [i32; 2],
 }
 
 #[derive(Debug)]
@@ -26,30 +26,34 @@ impl Hazards {
         Self(vec![Changing::default(); blocks as usize])
     }
 
-    #[inline]
-    pub fn enqueue(&mut self, op: &Op) {
-        if op.queue != Queue::Urgent {
-            [op.from, op.at]
-                .iter()
-                .for_each(|at| self.0[at.block.index()].uses[usize::from(op.queue == Queue::Ordinary)] += 1);
+    /// Adds `by` to the uses of each of an operation's blocks.
+    #[inline(always)]
+    fn count_uses(&mut self, op: &Op, by: i32) {
+        if op.queue == Queue::Urgent {
+            return;
+        }
+        let mut count = |block: Block| self.0[block.index()].uses[op.queue as usize] += by;
+        count(op.at.block);
+        if op.from.block != op.at.block {
+            count(op.from.block);
         }
     }
 
-    #[inline]
+    #[inline(always)]
+    pub fn enqueue(&mut self, op: &Op) {
+        self.count_uses(op, 1);
+    }
+
+    #[inline(always)]
     pub fn dequeue(&mut self, op: &Op) {
-        if op.queue != Queue::Urgent {
-            [op.from, op.at]
-                .iter()
-                .for_each(|at| self.0[at.block.index()].uses[usize::from(op.queue == Queue::Ordinary)] -= 1);
-        }
+        self.count_uses(op, -1);
     }
 
     /// Whether an operation of that queue shares a block with `op`.
-    #[inline]
+    #[inline(always)]
     pub fn is_in(&self, queue: Queue, op: &Op) -> bool {
-        [op.from, op.at]
-            .iter()
-            .any(|at| self.0[at.block.index()].uses[usize::from(queue == Queue::Ordinary)] > 0)
+        let is_used = |block: Block| self.0[block.index()].uses[queue as usize] > 0;
+        is_used(op.at.block) || is_used(op.from.block)
     }
 
     #[inline]
@@ -58,7 +62,7 @@ impl Hazards {
     }
 
     /// These pages are to be changed.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, block: Block, pages: Range<u32>) {
         let (entry, first, end) = (&mut self.0[block.index()], pages.start as u16, pages.end as u16);
         if entry.operations == 0 {

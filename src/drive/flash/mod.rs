@@ -15,6 +15,7 @@ mod graph;
 mod hazards;
 mod link;
 mod mapping;
+mod pool;
 mod promises;
 mod queues;
 mod reads;
@@ -23,6 +24,7 @@ mod scheduler;
 mod select;
 mod steps;
 mod times;
+mod turn;
 mod wear;
 
 pub(crate) use self::api::Flash;

@@ -3,8 +3,9 @@
 use std::collections::VecDeque;
 
 use super::die::Batch;
-use super::graph::{Op, Slab};
+use super::graph::Op;
 use super::hazards::Hazards;
+use super::pool::Pool;
 use super::select::{self, Pick};
 use super::times::DieTimes;
 
@@ -14,11 +15,11 @@ const TURNS_AT_FULL_BACKLOG: u64 = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Queue {
-    /// Reads that pass everything.
-    Urgent,
     /// The host's operations that may pass the ordinary queue, as nothing there shared a block with them.
     Host,
     Ordinary,
+    /// Reads that pass everything.
+    Urgent,
 }
 
 /// Each is in order of issue.
@@ -53,7 +54,7 @@ impl Queues {
     #[inline(always)]
     pub fn find(
         &self,
-        ops: &Slab<Op>,
+        ops: &Pool<Op>,
         hazards: &Hazards,
         times: &DieTimes,
         batch: &mut Batch,
@@ -61,25 +62,25 @@ impl Queues {
         if !self.urgent.is_empty() {
             return Some((Queue::Urgent, select::find(&self.urgent, ops, times, batch, |_| true)?));
         }
-        let mut look = |queue: Queue| {
-            let pick = if queue == Queue::Host {
-                select::find(&self.host, ops, times, batch, |_| true)
-            } else {
-                // What the host queue has on a block is older than all that this queue has on it.
-                select::find(&self.ordinary, ops, times, batch, |op| {
-                    self.host.is_empty() || !hazards.is_in(Queue::Host, op)
-                })
-            };
-            Some((queue, pick?))
-        };
-        let [first, second] =
-            if self.owed == 0 { [Queue::Host, Queue::Ordinary] } else { [Queue::Ordinary, Queue::Host] };
-        look(first).or_else(|| look(second))
+        if self.owed == 0
+            && let Some(pick) = select::find(&self.host, ops, times, batch, |_| true)
+        {
+            return Some((Queue::Host, pick));
+        }
+        // What the host queue has on a block is older than all that the ordinary queue has on it.
+        let is_next_on_blocks = |op: &Op| self.host.is_empty() || !hazards.is_in(Queue::Host, op);
+        if let Some(pick) = select::find(&self.ordinary, ops, times, batch, is_next_on_blocks) {
+            return Some((Queue::Ordinary, pick));
+        }
+        if self.owed == 0 {
+            return None;
+        }
+        Some((Queue::Host, select::find(&self.host, ops, times, batch, |_| true)?))
     }
 
     /// Takes what [`Self::find`] found out of its queue.
     #[inline(always)]
-    pub fn take(&mut self, (queue, pick): (Queue, Pick), batch: &Batch, ops: &Slab<Op>) {
+    pub fn take(&mut self, (queue, pick): (Queue, Pick), batch: &Batch, ops: &Pool<Op>) {
         pick.remove_from(self.of(queue));
         if queue == Queue::Host && self.backlog > 0 && ops[batch.slots[0]].kind.programs() {
             let due = batch.len() as u64 * TURNS_AT_FULL_BACKLOG * u64::from(self.backlog);

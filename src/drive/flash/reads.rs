@@ -74,7 +74,7 @@ impl Scheduler {
             let queues = &mut self.dies[op.die.index()].queues;
             queues.ordinary.remove(place);
             queues.urgent.push_back(slot);
-            self.wake(op.die);
+            self.dies[op.die.index()].wake(op.die, &mut self.woken);
         }
     }
 }

@@ -15,7 +15,7 @@ use super::hazards::Hazards;
 use super::times::DieTimes;
 use crate::drive::check::Tracker;
 use crate::drive::config::DriveConfig;
-use crate::drive::media::{DieId, Geometry, OpKind};
+use crate::drive::media::{DieId, Geometry};
 
 #[inline]
 fn event(time: u64, die: usize) -> Reverse<u128> {
@@ -42,7 +42,7 @@ pub(super) struct Scheduler {
     pub accounts: Accounts,
     /// Only where a die has bit errors.
     pub decoder: Option<Box<Decoder>>,
-    pub meter: Option<Meter>,
+    pub meter: Meter,
     pub tracker: Option<Box<Tracker>>,
 }
 
@@ -66,7 +66,7 @@ impl Scheduler {
             short_copies: profile.controller.status_polls == 0,
             accounts: Accounts::new(profile),
             decoder: Decoder::new(profile, &geometry, seed),
-            meter: Meter::new(&geometry),
+            meter: Meter::default(),
             tracker: None,
             geometry,
         }
@@ -88,10 +88,7 @@ impl Scheduler {
             let due = self.step(index);
             self.note(index, due);
             match due {
-                Some(due) => {
-                    self.dies[index].due = due;
-                    *self.events.peek_mut().expect("it was just seen") = event(due, index);
-                }
+                Some(due) => *self.events.peek_mut().expect("it was just seen") = event(due, index),
                 None => drop(self.events.pop()),
             }
             self.start_woken();
@@ -111,92 +108,81 @@ impl Scheduler {
     fn start_each_woken(&mut self) {
         for position in 0..self.woken.len() {
             let index = self.woken[position].index();
-            self.dies[index].woken = false;
-            let due = match self.dies[index].stage {
+            let die = &mut self.dies[index];
+            die.woken = false;
+            let due = match die.stage {
                 Stage::Idle => self.start_next(index),
-                Stage::Changing if self.wants_suspend(index) => {
-                    let old = event(self.dies[index].due, index);
-                    self.suspend(index, self.dies[index].due)
-                        .inspect(|_| self.events.retain(|&other| other != old))
-                }
+                Stage::Changing if die.wants_suspend() => self.interrupt(index),
                 _ => None,
             };
             if let Some(due) = due {
                 self.note(index, Some(due));
-                self.dies[index].due = due;
                 self.events.push(event(due, index));
             }
         }
         self.woken.clear();
     }
 
+    #[inline(never)]
+    fn start_next(&mut self, index: usize) -> Option<u64> {
+        self.turn(index).start_next()
+    }
+
+    /// Suspends the die, if that is in time, and takes back the event of its operation's end.
+    #[inline(never)]
+    fn interrupt(&mut self, index: usize) -> Option<u64> {
+        let old =
+            *self.events.iter().find(|event| event.0 as u64 as usize == index).expect("the die is busy");
+        self.turn(index).suspend((old.0 >> 64) as u64).inspect(|_| self.events.retain(|&other| other != old))
+    }
+
     /// GC's copies are most of all events, so their steps are kept apart from the rest, and short.
     #[inline(always)]
     fn step(&mut self, index: usize) -> Option<u64> {
-        if let Some(meter) = &mut self.meter {
-            meter.pass(index, self.now);
+        self.meter.pass(&mut self.dies, index, self.now);
+        let (short_copies, mut turn) = (self.short_copies, self.turn(index));
+        if turn.die.stage == Stage::SensingCopy {
+            return Some(turn.program_copy());
         }
-        let stage = self.dies[index].stage;
-        if stage == Stage::SensingCopy {
-            return Some(self.program_copy(index));
-        }
-        if matches!(stage, Stage::Changing | Stage::Committed) && self.pass_to_next_copy(index) {
-            return Some(self.sense(index, Stage::SensingCopy));
+        if short_copies
+            && matches!(turn.die.stage, Stage::Changing | Stage::Committed)
+            && let Some(next) = turn.pass_to_next_copy()
+        {
+            return Some(turn.sense(&next, Stage::SensingCopy));
         }
         self.step_batch(index)
     }
 
     #[inline(never)]
     fn step_batch(&mut self, index: usize) -> Option<u64> {
-        match self.dies[index].stage {
+        let turn = self.turn(index);
+        match turn.die.stage {
             Stage::SensingCopy => unreachable!("`step` takes it"),
-            Stage::Sensing => Some(self.send(index)),
-            Stage::Sending if self.times[self.dies[index].kind].errs => self.decode(index).or_else(|| {
+            Stage::Sensing => return Some(turn.send()),
+            Stage::Decoding => return Some(self.set_level(index)),
+            Stage::Shifting => return Some(self.retry(index)),
+            Stage::Caching(end) => return Some(turn.load_next(end)),
+            Stage::Changing | Stage::Committed if turn.times.polls > 0 => return Some(turn.poll()),
+            Stage::Suspending | Stage::Idle => turn.die.settle(turn.now),
+            stage @ (Stage::Sending
+            | Stage::Restoring
+            | Stage::Changing
+            | Stage::Committed
+            | Stage::Polling) => {
+                if stage == Stage::Sending
+                    && turn.times.errs
+                    && let Some(due) = self.decode(index)
+                {
+                    return Some(due);
+                }
                 self.complete_batch(index);
-                self.start_next(index)
-            }),
-            Stage::Decoding => Some(self.set_level(index)),
-            Stage::Shifting => Some(self.retry(index)),
-            Stage::Caching(end) => Some(self.load_next(index, end)),
-            Stage::Changing | Stage::Committed if self.times[self.dies[index].kind].polls > 0 => {
-                Some(self.poll(index))
-            }
-            Stage::Sending | Stage::Restoring | Stage::Changing | Stage::Committed | Stage::Polling => {
-                self.complete_batch(index);
-                self.start_next(index)
-            }
-            Stage::Suspending | Stage::Idle => {
-                self.dies[index].settle(self.now);
-                self.start_next(index)
             }
         }
-    }
-
-    #[inline(always)]
-    fn start_next(&mut self, index: usize) -> Option<u64> {
         let die = &mut self.dies[index];
-        let times = &self.times[die.kind];
-        die.since = self.now;
-        if die.next.is_some() {
-            return Some(self.continue_chain(index));
-        }
-        if die.suspended.is_some() {
-            if die.interruptions == 0 || die.queues.urgent.is_empty() {
-                return Some(self.resume(index));
-            }
-            die.interruptions -= 1;
-        }
-        let Some(found) = die.queues.find(&self.graph.ops, &self.hazards, times, &mut die.batch) else {
+        if die.backlog == 0 {
             die.stage = Stage::Idle;
             return None;
-        };
-        die.queues.take(found, &die.batch, &self.graph.ops);
-        self.begin_batch(index);
-        Some(match self.graph.ops[self.dies[index].batch.slots[0]].kind {
-            OpKind::Copy => self.sense(index, Stage::SensingCopy),
-            OpKind::Read(_) => self.sense(index, Stage::Sensing),
-            OpKind::Erase(part) => self.erase_batch(index, part),
-            _ => self.load(index),
-        })
+        }
+        self.start_next(index)
     }
 }

@@ -5,7 +5,8 @@
 use std::collections::VecDeque;
 
 use super::die::Batch;
-use super::graph::{Op, Slab};
+use super::graph::Op;
+use super::pool::Pool;
 use super::times::DieTimes;
 use crate::drive::media::{Block, OpKind};
 use crate::profile::{MAX_BITS, MAX_PLANES};
@@ -66,7 +67,7 @@ impl Pick {
 #[inline(always)]
 pub(super) fn find(
     queue: &VecDeque<u32>,
-    ops: &Slab<Op>,
+    ops: &Pool<Op>,
     times: &DieTimes,
     batch: &mut Batch,
     may_start: impl Fn(&Op) -> bool,
@@ -83,7 +84,7 @@ pub(super) fn find(
 
 fn search(
     queue: &VecDeque<u32>,
-    ops: &Slab<Op>,
+    ops: &Pool<Op>,
     times: &DieTimes,
     batch: &mut Batch,
     may_start: &dyn Fn(&Op) -> bool,

@@ -2,332 +2,274 @@
 
 use super::die::{Batch, Stage, Suspended};
 use super::energy::Work;
-use super::graph::NONE;
-use super::scheduler::Scheduler;
+use super::graph::{NONE, Op};
 use super::times::offered;
+use super::turn::Turn;
 use crate::base::units::Nanos;
 use crate::die::PartialBlock;
 use crate::drive::check::{Charge, Step};
-use crate::drive::media::{DieId, OpKind};
+use crate::drive::media::OpKind;
 
-impl Scheduler {
-    /// Books the die's channel for data of its batch, and gives the end of the booking.
+impl Turn<'_> {
+    /// Starts what the die should do next, if it has anything.
     #[inline(always)]
-    fn transfer(&mut self, index: usize, time: u64) -> u64 {
-        let end = self.channels[self.dies[index].channel].book(self.now, time);
-        self.charge_bus(index, time, end)
-    }
-
-    /// The same for commands alone.
-    #[inline(always)]
-    pub(super) fn command(&mut self, index: usize, time: u64) -> u64 {
-        let end = self.channels[self.dies[index].channel].cut_in(self.now, time);
-        self.charge_bus(index, time, end)
-    }
-
-    #[inline(always)]
-    fn charge_bus(&mut self, index: usize, time: u64, end: u64) -> u64 {
-        let batch = &mut self.dies[index].batch;
-        if batch.bus == 0 {
-            batch.start = end - time;
+    pub fn start_next(mut self) -> Option<u64> {
+        let die = &mut *self.die;
+        die.since = self.now;
+        if die.next.is_some() {
+            return Some(self.continue_chain());
         }
-        batch.bus += time;
-        end
+        if die.suspended.is_some() {
+            if die.interruptions == 0 || die.queues.urgent.is_empty() {
+                return Some(self.resume());
+            }
+            die.interruptions -= 1;
+        }
+        let Some(found) = die.queues.find(&self.graph.ops, self.hazards, self.times, &mut die.batch) else {
+            die.stage = Stage::Idle;
+            return None;
+        };
+        die.queues.take(found, &die.batch, &self.graph.ops);
+        self.begin_batch();
+        let lead = self.lead();
+        Some(match lead.kind {
+            OpKind::Copy => self.sense(&lead, Stage::SensingCopy),
+            OpKind::Read(_) => self.sense(&lead, Stage::Sensing),
+            OpKind::Erase(part) => self.erase_batch(part),
+            _ => self.load(&lead),
+        })
     }
 
     #[inline(always)]
-    pub(super) fn sense(&mut self, index: usize, stage: Stage) -> u64 {
-        let die = &mut self.dies[index];
-        let times = &self.times[die.kind];
-        let busy = times.read_busy(self.graph.ops[die.batch.slots[0]].from, die.batch.planes);
-        let commands = times.table.bus.read_command_ns.0 * u64::from(die.batch.planes);
-        (die.stage, die.batch.array) = (stage, busy);
-        let start = self.command(index, commands);
-        self.draw(index, Work::Read, start, busy);
+    pub fn sense(mut self, lead: &Op, stage: Stage) -> u64 {
+        let planes = self.die.batch.planes;
+        let busy = self.times.read_busy(lead.from, planes);
+        (self.die.stage, self.die.batch.array) = (stage, busy);
+        let start = self.command(self.times.table.bus.read_command_ns.0 * u64::from(planes));
+        self.draw(Work::Read, lead, start, busy);
         start + busy
     }
 
     /// Sends the data of a read. With the cache, the next read is sensed meanwhile.
-    pub(super) fn send(&mut self, index: usize) -> u64 {
-        let die = &self.dies[index];
+    #[inline(always)]
+    pub fn send(mut self) -> u64 {
+        let times = self.times;
         // A cache command adds to the bus's time, so it gains nothing where the bus is what the dies wait for.
-        let gains = self.times[die.kind].cache_outruns_bus || self.channels[die.channel].is_free(self.now);
-        let may_chain =
-            die.suspended.is_none() && die.batch.planes == 1 && gains && !self.times[die.kind].errs;
-        let cache = may_chain
-            && self.chain(index, |kind, next, _| matches!(kind, OpKind::Read(_)) && next.planes == 1);
-        let die = &mut self.dies[index];
-        let (times, batch) = (&self.times[die.kind], &die.batch);
-        let bus = &times.table.bus;
+        let gains = times.cache_outruns_bus || self.channel.is_free(self.now);
+        let may_chain = self.die.suspended.is_none() && self.die.batch.planes == 1 && gains && !times.errs;
+        let cache =
+            may_chain && self.chain(|kind, next, _| matches!(kind, OpKind::Read(_)) && next.planes == 1);
+        let (bus, batch) = (&times.table.bus, &self.die.batch);
         let mut time = times.polls + bus.select_plane_ns.0 * u64::from(batch.planes - 1);
         for &slot in batch.slots() {
             let OpKind::Read(mask) = self.graph.ops[slot].kind else {
                 unreachable!("a batch is of one kind")
             };
             time += bus.data_out.time(times.read_bytes(mask)).0;
-            self.channels[die.channel].bytes_read += u64::from(times.read_bytes(mask));
+            self.channel.bytes_read += u64::from(times.read_bytes(mask));
         }
         let (busy, chained) = (batch.array, batch.chained);
         let command = if cache { bus.read_command_ns.0 } else { bus.command_ns.0 };
         let overlap = if cache || chained { command + offered(times.table.busy.cache_ns) } else { 0 };
-        die.stage = Stage::Sending;
-        let end = self.transfer(index, overlap + time);
-        if let Some(next) = self.dies[index].next.as_mut().filter(|_| cache) {
+        self.die.stage = Stage::Sending;
+        let end = self.transfer(overlap + time);
+        if let Some(next) = self.die.next.as_mut().filter(|_| cache) {
             (next.start, next.loaded) = (end - time - overlap, end - time - overlap + command);
         }
-        self.observe(
-            index,
-            Step::Read { copyback: false, chained, cache },
-            busy,
-            self.dies[index].batch.bus - overlap,
-        );
+        self.observe(Step::Read { copyback: false, chained, cache }, busy, self.die.batch.bus - overlap);
         end
     }
 
     /// Takes the die's next batch now, for a cache command, if it `suits`. That gets the batch's kind, the batch, and
     /// the length of its queue.
     #[inline(always)]
-    fn chain(&mut self, index: usize, suits: impl Fn(OpKind, &Batch, usize) -> bool) -> bool {
-        let die = &mut self.dies[index];
-        if !self.times[die.kind].cache {
+    fn chain(&mut self, suits: impl Fn(OpKind, &Batch, usize) -> bool) -> bool {
+        if !self.times.cache {
             return false;
         }
-        let (mut next, ops) = (Batch::default(), &self.graph.ops);
-        let Some(found) = die.queues.find(ops, &self.hazards, &self.times[die.kind], &mut next) else {
-            return false;
-        };
-        if !suits(ops[next.slots[0]].kind, &next, die.queues.of(found.0).len()) {
+        let (mut next, ops, queues) = (Batch::default(), &self.graph.ops, &mut self.die.queues);
+        let Some(found) = queues.find(ops, self.hazards, self.times, &mut next) else { return false };
+        if !suits(ops[next.slots[0]].kind, &next, queues.of(found.0).len()) {
             return false;
         }
-        die.queues.take(found, &next, ops);
-        die.next = Some(Batch { chained: true, ..next });
+        queues.take(found, &next, ops);
+        self.die.next = Some(Batch { chained: true, ..next });
         true
     }
 
     /// Starts the batch that a cache command began.
-    pub(super) fn continue_chain(&mut self, index: usize) -> u64 {
-        let die = &mut self.dies[index];
-        die.batch = die.next.take().expect("the caller saw it");
-        self.begin_batch(index);
+    #[inline(always)]
+    fn continue_chain(mut self) -> u64 {
+        self.die.batch = self.die.next.take().expect("the caller saw it");
+        self.begin_batch();
         self.accounts.recorder.flash.cache_operations += 1;
-        let die = &mut self.dies[index];
-        let op = &self.graph.ops[die.batch.slots[0]];
-        let loaded = die.batch.loaded;
-        if !matches!(op.kind, OpKind::Read(_)) {
-            return self.program_batch(index, loaded.max(self.now));
+        let (lead, loaded, now) = (self.lead(), self.die.batch.loaded, self.now);
+        if !matches!(lead.kind, OpKind::Read(_)) {
+            return self.program_batch(&lead, loaded.max(now));
         }
-        (die.stage, die.batch.array) = (Stage::Sensing, self.times[die.kind].read_busy(op.at, 1));
-        die.batch.bus = self.times[die.kind].table.bus.read_command_ns.0;
-        let busy = die.batch.array;
-        self.draw(index, Work::Read, loaded, busy);
-        (loaded + busy).max(self.now)
+        let busy = self.times.read_busy(lead.at, 1);
+        (self.die.stage, self.die.batch.array) = (Stage::Sensing, busy);
+        self.die.batch.bus = self.times.table.bus.read_command_ns.0;
+        self.draw(Work::Read, &lead, loaded, busy);
+        (loaded + busy).max(now)
     }
 
     /// Loads every page of a program, and starts it. A full sequence keeps the bus while the die stores each level:
     /// if two dies took turns at it, both would finish loading late.
     #[inline(always)]
-    pub(super) fn load(&mut self, index: usize) -> u64 {
-        let die = &mut self.dies[index];
+    fn load(mut self, lead: &Op) -> u64 {
         let (times, pages, levels) =
-            (&self.times[die.kind], die.batch.len() as u64, u64::from(die.batch.levels));
-        let bytes = times.program_bytes(self.graph.ops[die.batch.slots[0]].kind);
-        self.channels[die.channel].bytes_written += pages * u64::from(bytes);
-        let (mut time, mut stores) = (pages * times.table.bus.data_in.time(bytes).0, 0);
+            (self.times, self.die.batch.len() as u64, u64::from(self.die.batch.levels));
+        let bytes = times.program_bytes(lead.kind);
+        self.channel.bytes_written += pages * u64::from(bytes);
+        let of_page =
+            if bytes == times.page_moved { times.page_in } else { times.table.bus.data_in.time(bytes).0 };
+        let (mut time, mut stores) = (pages * of_page, 0);
         if levels > 1 {
             time += levels * times.table.bus.command_ns.0;
             stores = (levels - 1) * offered(times.table.busy.level_store_ns);
         }
-        let loaded = self.transfer(index, time + stores);
-        let batch = &mut self.dies[index].batch;
-        (batch.bus, batch.array) = (time, stores);
-        self.program_batch(index, loaded)
+        let loaded = self.transfer(time + stores);
+        (self.die.batch.bus, self.die.batch.array) = (time, stores);
+        self.program_batch(lead, loaded)
     }
 
     #[inline(always)]
-    fn program_batch(&mut self, index: usize, start: u64) -> u64 {
-        let die = &self.dies[index];
-        let (times, op) = (&self.times[die.kind], &self.graph.ops[die.batch.slots[0]]);
-        let busy = times.program_busy(op.kind, op.at, &die.batch);
-        let (chained, bus, latches_free) =
-            (die.batch.chained, die.batch.bus + times.polls, times.table.busy.cache_ns);
+    fn program_batch(mut self, lead: &Op, start: u64) -> u64 {
+        let (times, batch) = (self.times, &self.die.batch);
+        let busy = times.program_busy(lead.kind, lead.at, batch);
+        let (chained, bus, planes) = (batch.chained, batch.bus + times.polls, times.planes);
         // To take a batch early that lacks a plane, or that could become a full sequence, would cost more than it gains.
-        let (planes, may_chain) = (times.planes, op.kind == OpKind::Program && times.levels == 1);
-        let cache = may_chain
-            && self.chain(index, |kind, next, queued| {
+        let cache = lead.kind == OpKind::Program
+            && times.levels == 1
+            && self.chain(|kind, next, queued| {
                 kind == OpKind::Program && (next.len() == planes || queued > 2 * planes)
             });
-        self.observe(index, Step::Program { copyback: false, chained, cache }, busy, bus);
-        self.draw(index, Work::Program, start, busy);
-        let die = &mut self.dies[index];
-        die.batch.array += busy;
+        self.observe(Step::Program { copyback: false, chained, cache }, busy, bus);
+        self.draw(Work::Program, lead, start, busy);
+        self.die.batch.array += busy;
         if cache {
-            die.stage = Stage::Caching(start + busy);
-            start + offered(latches_free)
+            self.die.stage = Stage::Caching(start + busy);
+            start + offered(times.table.busy.cache_ns)
         } else if chained {
-            die.stage = Stage::Committed;
+            self.die.stage = Stage::Committed;
             start + busy
         } else {
-            self.change(index, start, start + busy)
+            self.change(start, start + busy)
         }
     }
 
     /// Loads the next pages of a cache program while the array works until `end`.
-    pub(super) fn load_next(&mut self, index: usize, end: u64) -> u64 {
-        let die = &mut self.dies[index];
-        let (times, channel) = (&self.times[die.kind], &mut self.channels[die.channel]);
-        let next = die.next.as_mut().expect("the cache command took it");
-        next.bus = next.len() as u64 * times.page_in;
-        next.loaded = channel.book(self.now, next.bus);
+    pub fn load_next(self, end: u64) -> u64 {
+        let next = self.die.next.as_mut().expect("the cache command took it");
+        next.bus = next.len() as u64 * self.times.page_in;
+        next.loaded = self.channel.book(self.now, next.bus);
         next.start = next.loaded - next.bus;
-        channel.bytes_written += next.len() as u64 * u64::from(times.page_moved);
-        die.stage = Stage::Committed;
+        self.channel.bytes_written += next.len() as u64 * u64::from(self.times.page_moved);
+        self.die.stage = Stage::Committed;
         end.max(self.now)
     }
 
     #[inline(always)]
-    pub(super) fn program_copy(&mut self, index: usize) -> u64 {
-        let die = &mut self.dies[index];
-        let (times, op) = (&self.times[die.kind], &self.graph.ops[die.batch.slots[0]]);
-        let copyback =
-            times.copyback && self.geometry.plane_of(op.from.block) == self.geometry.plane_of(op.at.block);
-        let (sensed, busy) = (die.batch.array, times.pages[op.at.page as usize].1);
-        let (commands, polls) = (die.batch.bus, times.polls);
-        die.batch.array += busy;
+    pub fn program_copy(mut self) -> u64 {
+        let (times, lead, batch) = (self.times, self.lead(), &mut self.die.batch);
+        let copyback = times.copyback && lead.within_plane;
+        let (sensed, busy) = (batch.array, times.pages[lead.at.page as usize].1);
+        let (commands, polls) = (batch.bus, times.polls);
+        batch.array += busy;
         // A copyback's program has no data, so its cycles are those of a read's command.
         let (out, load) =
             if copyback { (0, times.table.bus.read_command_ns.0) } else { (times.page_out, times.page_in) };
         let start = if copyback {
             self.accounts.recorder.flash.copybacks += 1;
-            self.command(index, polls + load)
+            self.command(polls + load)
         } else {
-            let channel = &mut self.channels[die.channel];
-            channel.bytes_read += u64::from(times.page_moved);
-            channel.bytes_written += u64::from(times.page_moved);
-            self.transfer(index, polls + out + load)
+            self.channel.bytes_read += u64::from(times.page_moved);
+            self.channel.bytes_written += u64::from(times.page_moved);
+            self.transfer(polls + out + load)
         };
-        self.observe(
-            index,
-            Step::Read { copyback, chained: false, cache: false },
-            sensed,
-            commands + polls + out,
-        );
-        self.observe(index, Step::Program { copyback, chained: false, cache: false }, busy, load + polls);
-        self.draw(index, Work::Program, start, busy);
+        self.observe(Step::Read { copyback, chained: false, cache: false }, sensed, commands + polls + out);
+        self.observe(Step::Program { copyback, chained: false, cache: false }, busy, load + polls);
+        self.draw(Work::Copy, &lead, start, busy);
         if copyback {
-            self.dies[index].stage = Stage::Committed;
+            self.die.stage = Stage::Committed;
             return start + busy;
         }
-        self.change(index, start, start + busy)
+        self.change(start, start + busy)
     }
 
-    pub(super) fn erase_batch(&mut self, index: usize, part: PartialBlock) -> u64 {
-        let die = &mut self.dies[index];
-        let (times, depth) = (&self.times[die.kind], part.depth());
-        let (bus, polls) = (&times.table.bus, times.polls);
+    #[inline(always)]
+    fn erase_batch(mut self, part: PartialBlock) -> u64 {
+        let (times, depth, planes) = (self.times, part.depth(), self.die.batch.planes);
+        let bus = &times.table.bus;
         let command = if depth == 0 { bus.erase_command_ns } else { bus.partial_erase_command_ns };
-        let (planes, busy) = (die.batch.planes, times.erase_busy(depth, die.batch.planes));
-        die.batch.array = busy;
-        let end = self.command(index, command.0 * u64::from(planes)) + busy;
-        self.observe(index, Step::Erase(part), busy, self.dies[index].batch.bus + polls);
-        self.draw(index, Work::Erase(depth), end - busy, busy);
-        self.change(index, 0, end)
+        let busy = times.erase_busy(depth, planes);
+        self.die.batch.array = busy;
+        let end = self.command(command.0 * u64::from(planes)) + busy;
+        self.observe(Step::Erase(part), busy, self.die.batch.bus + times.polls);
+        self.draw(Work::Erase(depth), &self.lead(), end - busy, busy);
+        self.change(0, end)
     }
 
     /// Reads the status after a program or an erase.
-    pub(super) fn poll(&mut self, index: usize) -> u64 {
-        self.dies[index].stage = Stage::Polling;
-        self.command(index, self.times[self.dies[index].kind].polls)
+    pub fn poll(mut self) -> u64 {
+        self.die.stage = Stage::Polling;
+        self.command(self.times.polls)
     }
 
     /// Lets a program or an erase run until `end`, unless a read is waiting already. An erase gives no
     /// `program_start`.
     #[inline(always)]
-    fn change(&mut self, index: usize, program_start: u64, end: u64) -> u64 {
-        let die = &mut self.dies[index];
-        let times = &self.times[die.kind];
+    fn change(self, program_start: u64, end: u64) -> u64 {
+        let die = &mut *self.die;
         // The die takes no `B0h` before it has the operation's last command.
         die.commanded_at = if program_start == 0 { end - die.batch.array } else { program_start };
-        die.suspendable_at = program_start + times.table.busy.program_suspend_lead_ns.0;
-        (die.stage, die.interruptions) = (Stage::Changing, times.interruptions);
-        if self.wants_suspend(index) { self.suspend(index, end).unwrap_or(end) } else { end }
-    }
-
-    #[inline]
-    pub(super) fn wants_suspend(&self, index: usize) -> bool {
-        self.dies[index].interruptions > 0 && !self.dies[index].queues.urgent.is_empty()
+        die.suspendable_at = program_start + self.times.table.busy.program_suspend_lead_ns.0;
+        (die.stage, die.interruptions) = (Stage::Changing, self.times.interruptions);
+        if die.wants_suspend() { self.suspend(end).unwrap_or(end) } else { end }
     }
 
     /// Suspends the operation that would finish at `end`, unless it would be over before the die was ready.
-    pub(super) fn suspend(&mut self, index: usize, end: u64) -> Option<u64> {
-        let die = &mut self.dies[index];
-        let (table, channel) = (&self.times[die.kind].table, &mut self.channels[die.channel]);
+    #[inline(always)]
+    pub fn suspend(mut self, end: u64) -> Option<u64> {
+        let (die, table) = (&mut *self.die, &self.times.table);
         let (command, settling) = (table.bus.command_ns.0, offered(table.busy.suspend_ns));
-        let asked = channel.next_command(self.now).max(die.commanded_at) + command;
+        let asked = self.channel.next_command(self.now).max(die.commanded_at) + command;
         let stopped = asked.max(die.suspendable_at);
         if stopped + settling >= end {
             return None;
         }
-        channel.cut_in(self.now, command);
+        self.channel.cut_in(self.now, command);
         die.suspended = Some(Suspended { batch: die.batch, left: end - stopped });
         die.stage = Stage::Suspending;
-        self.meter.iter_mut().for_each(|meter| meter.suspend(index, stopped));
+        die.draw.suspend(stopped);
         self.accounts.recorder.flash.suspends += 1;
-        let step = Step::Suspend { left: Nanos(end - stopped) };
         self.observe_alone(
-            index,
-            step,
+            Step::Suspend { left: Nanos(end - stopped) },
             Charge { start: asked - command, busy: stopped - asked + settling, bus: command },
         );
         Some(stopped + settling)
     }
 
-    pub(super) fn resume(&mut self, index: usize) -> u64 {
-        let die = &mut self.dies[index];
+    #[inline(always)]
+    fn resume(mut self) -> u64 {
+        let (die, table) = (&mut *self.die, &self.times.table);
         let Suspended { batch, left } = die.suspended.take().expect("the caller saw it");
-        let (table, op) = (&self.times[die.kind].table, &self.graph.ops[batch.slots[0]]);
+        let op = &self.graph.ops[batch.slots[0]];
         let erasing = matches!(op.kind, OpKind::Erase(_));
         let restoring =
             offered(if erasing { table.busy.erase_resume_ns } else { table.busy.program_resume_ns });
         (die.batch, die.stage, die.in_job) = (batch, Stage::Changing, op.job != NONE);
         die.batch.array += restoring;
         let command = table.bus.command_ns.0;
-        let resumed = self.command(index, command);
-        (self.dies[index].commanded_at, self.dies[index].suspendable_at) = (resumed, resumed + restoring);
+        let resumed = self.command(command);
+        (self.die.commanded_at, self.die.suspendable_at) = (resumed, resumed + restoring);
         self.observe_alone(
-            index,
             Step::Resume,
             Charge { start: resumed - command, busy: restoring + left, bus: command },
         );
         let end = resumed + restoring + left;
-        self.meter.iter_mut().for_each(|meter| meter.resume(index, resumed, end));
+        self.meter.resume(&mut self.die.draw, resumed, end);
         end
-    }
-
-    #[inline(always)]
-    fn observe(&mut self, index: usize, step: Step, busy: u64, bus: u64) {
-        if let Some(decoder) = &mut self.decoder
-            && self.times[self.dies[index].kind].errs
-        {
-            let (die, ops) = (&self.dies[index], &self.graph.ops);
-            let kind = &self.geometry.kinds[die.kind];
-            die.batch.slots().iter().for_each(|&slot| decoder.note(kind, &ops[slot], self.now));
-        }
-        if let Some(tracker) = &mut self.tracker {
-            let batch = &self.dies[index].batch;
-            tracker.execute(
-                DieId(index as u32),
-                step,
-                Charge { start: batch.start, busy, bus },
-                batch.levels,
-                batch.slots(),
-            );
-        }
-    }
-
-    /// A step that names no page.
-    pub(super) fn observe_alone(&mut self, index: usize, step: Step, charge: Charge) {
-        if let Some(tracker) = &mut self.tracker {
-            tracker.execute(DieId(index as u32), step, charge, 1, &[]);
-        }
     }
 }

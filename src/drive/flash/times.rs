@@ -1,6 +1,7 @@
 //! A die's times laid out for the scheduler, and the choice among its features.
 
 use super::die::Batch;
+use super::energy::Rates;
 use crate::base::units::Nanos;
 use crate::bench::timing::TimingTable;
 use crate::drive::config::Controller;
@@ -12,6 +13,7 @@ pub(super) struct DieTimes {
     pub table: TimingTable,
     /// Read and program busy times, by page.
     pub pages: Vec<(u64, u64)>,
+    pub rates: Option<Rates>,
     /// Bus time of a whole page, out and in.
     pub page_out: u64,
     pub page_in: u64,
@@ -59,6 +61,7 @@ impl DieTimes {
             read_planes: planes,
             copies_singly: true,
             pages: (0..die.pages_per_block()).map(busy).collect(),
+            rates: Rates::new(kind),
             page_out: table.bus.data_out.time(page_moved).0,
             page_in: table.bus.data_in.time(page_moved).0,
             page_bytes: die.page_bytes,

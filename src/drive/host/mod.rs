@@ -248,7 +248,7 @@ impl Host {
         }
     }
 
-    /// Reads back all the data that the run touched, so that even a trace with no read is checked.
+    /// Reads back what the run touched and a sample of the rest, so that even a trace with no read is checked.
     pub fn read_back(&mut self) -> Outcome {
         let runs = self.engine.tracker().map(|tracker| tracker.ledger.to_read_back()).unwrap_or_default();
         let (grain, capacity) = (

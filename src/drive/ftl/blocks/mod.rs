@@ -65,6 +65,8 @@ pub(crate) struct Blocks {
     planes: Vec<Planes>,
     /// Block sets in each plane set.
     depth: u32,
+    /// 2⁶⁴ ÷ `depth`, rounded down from just below.
+    per_depth: u64,
     /// By block set, then plane.
     members: Vec<Block>,
     counts: Vec<u32>,
@@ -109,6 +111,7 @@ impl Blocks {
             shape,
             planes,
             depth,
+            per_depth: u64::MAX / u64::from(depth.max(1)),
             members,
             counts: vec![NOT_FULL; sets],
             written: vec![0; sets],
@@ -142,9 +145,12 @@ impl Blocks {
         planes.0 * self.depth..(planes.0 + 1) * self.depth
     }
 
+    /// Each copy asks three times, so it multiplies instead of dividing. That is exact for numbers of 32 bits.
     #[inline]
     pub fn planes_of(&self, set: BlockSet) -> PlaneSet {
-        PlaneSet(set.0 / self.depth)
+        let planes = (((u128::from(set.0) + 1) * u128::from(self.per_depth)) >> 64) as u32;
+        debug_assert_eq!(planes, set.0 / self.depth);
+        PlaneSet(planes)
     }
 
     #[inline]

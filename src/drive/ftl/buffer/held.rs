@@ -34,9 +34,12 @@ impl Held {
     }
 
     /// Takes a unit's dirty data out, but leaves the record of its partial grains.
-    #[inline]
+    #[inline(always)]
     fn take(&mut self, unit: u32) -> Dirty {
-        let dirty = (self.dirty_room > 0).then(|| self.dirty.remove(&unit)).flatten().unwrap_or_default();
+        if self.dirty_room == 0 {
+            return Dirty::default();
+        }
+        let dirty = self.dirty.remove(&unit).unwrap_or_default();
         self.dirty_room -= self.room(dirty.touched);
         dirty
     }

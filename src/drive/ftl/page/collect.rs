@@ -51,9 +51,12 @@ impl<P: Placement, R: Relocation> PageMapped<P, R> {
     fn empty(&mut self, victim: BlockSet, cause: Cause, items: Vec<Move>, flash: &mut Flash) -> Outcome {
         let home = self.store.blocks.planes_of(victim);
         // A policy plans whole pages, each under the logical page of its first item.
-        let firsts = items.iter().step_by(self.per_page as usize);
-        let mut plan: Vec<Move> =
-            firsts.map(|first| Move { item: self.page_of_item(first.item).0, ..*first }).collect();
+        let of_page = |own: &[Move]| Move { item: self.page_of_item(own[0].item).0, ..own[0] };
+        let mut plan: Vec<Move> = if self.per_page == 1 {
+            items.clone()
+        } else {
+            items.chunks(self.per_page as usize).map(of_page).collect()
+        };
         let mut is_hosts = true;
         if let Some(map) = &mut self.translation {
             is_hosts = !plan.first().is_some_and(|first| map.is_own(LogicalPage(first.item)));
