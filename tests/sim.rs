@@ -82,6 +82,7 @@ fn a_drive_that_cannot_work_is_refused() {
         ("--set gc.victim=gredy", "did you mean `greedy`"),
         ("--set drive.die2_count=1", "[die2]"),
         ("--set drive.die2_count=1 --set die2.preset=tiny", "one kind of die"),
+        ("--set drive.die2_count=1 --set die2.preset=tiny", "an FTL for this one, such as --ftl centaur"),
         ("--set mapping.unit_bytes=100", "a power of two from 256"),
         ("--set drive.ftl=pgae", "did you mean `page`"),
         ("--set buffer.dirty_percent=101", "from 0 to 100"),

@@ -119,7 +119,7 @@ impl DriveProfile {
 
     /// The FTL that the drive names, or else `page`.
     pub fn ftl(&self) -> &str {
-        self.drive.ftl.as_deref().unwrap_or("page")
+        self.drive.ftl()
     }
 
     pub(crate) fn config(&self) -> DriveConfig {

@@ -66,6 +66,12 @@ pub struct Layout {
     pub ftl: Option<String>,
 }
 
+impl Layout {
+    pub(crate) fn ftl(&self) -> &str {
+        self.ftl.as_deref().unwrap_or("page")
+    }
+}
+
 impl Default for Layout {
     fn default() -> Self {
         Self {

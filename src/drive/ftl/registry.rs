@@ -122,7 +122,12 @@ impl Scheme {
     pub fn accept(&self, profile: &DriveConfig) -> Result<()> {
         let name = self.name;
         if let Some(need) = self.needs.iter().find(|need| !(need.met)(profile)) {
-            let mend = format!("use a drive that has it, such as --drive {}", need.drive);
+            let mut mend = format!("use a drive that has it, such as --drive {}", need.drive);
+            // Whoever named only the drive wants that drive.
+            let suits = |other: &&Self| other.needs.iter().all(|need| (need.met)(profile));
+            if let Some(other) = schemes().find(suits).filter(|_| name == profile.drive.ftl()) {
+                mend += &format!(", or an FTL for this one, such as --ftl {}", other.name);
+            }
             return Err(Error::input(format!("`{name}` needs {}", need.what)).at("--ftl").mend(mend));
         }
         if profile.capacity_bytes() / u64::from(profile.page_bytes()) <= (self.most_pages)(profile) {
