@@ -101,7 +101,7 @@ fn a_missing_tool_gets_the_line_that_installs_it() {
             std::iter::repeat_with(|| shell.envs(settings.iter().copied()).output().unwrap()).take(50);
         String::from_utf8(attempts.find(|output| output.status.code() == Some(2)).unwrap().stderr).unwrap()
     };
-    let nowhere = [("PATH", "/nowhere"), ("VERILATOR_ROOT", ""), ("WORDLINE_TOOLS", "")];
+    let nowhere = [("PATH", "/nowhere"), ("VERILATOR_ROOT", ""), ("WORDLINE_TOOLS", "/nowhere")];
     assert!(complaint(&sandbox.path("wordline"), &nowhere).contains("apt install verilator"));
     assert!(
         complaint(env!("CARGO_BIN_EXE_wordline").as_ref(), &[("CXX", "no-such-compiler")])

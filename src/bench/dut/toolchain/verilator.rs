@@ -10,7 +10,8 @@ use crate::base::error::{Error, Result};
 
 const OLDEST: f64 = 5.006;
 const INSTALL: &str = "install it with `sudo apt install verilator` or `conda install -c conda-forge verilator`. \
-                       In a clone, `make` fetches one into .tools/ without root. VERILATOR_ROOT can name one too";
+                       In a clone, `make` fetches one into .tools/ without root. WORDLINE_TOOLS can name that folder, and \
+                       VERILATOR_ROOT any Verilator";
 
 /// `instrument.rs` takes over the unknown values. A delay on an assignment is a habit, and harmless to ignore.
 /// Joining the page buffer's 4,096 bits in a loop would take as long as the rest of the die. The compiler's time
@@ -33,10 +34,13 @@ pub struct Run {
     pub warnings: Vec<String>,
 }
 
-/// Where `make` may have put a tool: where it was told to, in this folder, or in the clone that built this program.
+/// Where `make` may have put a tool: where it was told to, in this folder, in the clone around this program, or in
+/// the one that it was installed from.
 pub fn tool_folders() -> Vec<PathBuf> {
     let program = std::env::current_exe().unwrap_or_default();
-    let clones = program.ancestors().skip(1).take(4).map(|folder| folder.join(".tools"));
+    let installed_from = setting("WORDLINE_TOOLS").is_none().then_some(Path::new(env!("CARGO_MANIFEST_DIR")));
+    let clones =
+        program.ancestors().skip(1).take(4).chain(installed_from).map(|folder| folder.join(".tools"));
     setting("WORDLINE_TOOLS").into_iter().chain([".tools".into()]).chain(clones).collect()
 }
 
