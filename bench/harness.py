@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+import shutil
 import statistics
 import subprocess
 import sys
@@ -31,9 +32,17 @@ class Cost:
 
 def measure(command: Sequence[Argument], stdin: Path = Path(os.devnull), expected: int = 0) -> Cost:
     """Runs a command, which must end with the expected status."""
-    with stdin.open("rb") as source, tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
+    # A child of Python's own would start with Python's memory as its peak.
+    gnu_time = shutil.which("time") or sys.exit("the benchmarks need GNU time: sudo apt install time")
+    with (
+        stdin.open("rb") as source,
+        tempfile.TemporaryFile("w+") as out,
+        tempfile.TemporaryFile("w+") as err,
+        tempfile.NamedTemporaryFile("w+") as peak_kib,
+    ):
         start = time.monotonic()
-        child = subprocess.Popen(command, stdin=source, stdout=out, stderr=err)
+        timed = [gnu_time, "--quiet", "--format=%M", f"--output={peak_kib.name}", *command]
+        child = subprocess.Popen(timed, stdin=source, stdout=out, stderr=err)
         _, status, usage = os.wait4(child.pid, 0)
         wall_s = time.monotonic() - start
         child.returncode = os.waitstatus_to_exitcode(status)
@@ -41,7 +50,7 @@ def measure(command: Sequence[Argument], stdin: Path = Path(os.devnull), expecte
         err.seek(0)
         if child.returncode != expected:
             sys.exit(f"{' '.join(map(str, command))} ended with status {child.returncode}:\n{err.read()}")
-        return Cost(usage.ru_utime + usage.ru_stime, wall_s, usage.ru_maxrss / 1024, out.read())
+        return Cost(usage.ru_utime + usage.ru_stime, wall_s, int(peak_kib.read()) / 1024, out.read())
 
 
 def cpu_ratio(ours: Callable[[], Cost], theirs: Callable[[], Cost], pairs: int = 7) -> float:

@@ -8,7 +8,7 @@ import sys
 import time
 from pathlib import Path
 
-from harness import Argument, Bench, cpu_ratio, measure, run_area
+from harness import Argument, Bench, Cost, cpu_ratio, measure, run_area
 
 ROOT = Path(__file__).resolve().parent.parent
 # A busy bus and long waits, about two million cycles in all.
@@ -16,11 +16,16 @@ TESTS = "cache multi-plane suspend random --die tiny --seeds 30"
 
 
 def against_a_bare_loop(bench: Bench) -> None:
+    """Both keep to one core: the bare loop has one thread, and two threads would slow each other."""
+
+    def on_one_core(*arguments: str) -> Cost:
+        return measure(["taskset", "--cpu-list", str(min(os.sched_getaffinity(0))), bench.binary, *arguments])
+
     flags = ("verify", *TESTS.split(), "--no-skip", "--json")
-    run = bench.wordline(*flags)
+    run = on_one_core(*flags)
     cycles = run.json()["cycles_compared"]
     bench.show("lockstep, no skip: million cycles a CPU second", cycles / 1e6 / run.cpu_s)
-    speed = cpu_ratio(lambda: bench.wordline("bare-loop", str(cycles)), lambda: bench.wordline(*flags))
+    speed = cpu_ratio(lambda: on_one_core("bare-loop", str(cycles)), lambda: on_one_core(*flags))
     bench.at_least("lockstep, no skip: speed over a bare C++ loop's", speed, 0.75)
 
 
