@@ -170,8 +170,10 @@ class Die:
         file = self.folder / f"{number}.aig"
         with self.lock:
             rises = functools.reduce(self.graph.either, literals, 0)
+            if rises == 0:
+                return True
             self.graph.write(file, [rises], {})
-        return rises == 0 or "UNSATISFIABLE" in self.solve(file, "iprove", QUICK_S)
+        return "UNSATISFIABLE" in self.solve(file, "iprove", QUICK_S)
 
     def resets_alike(self, number: int) -> bool:
         """From any state at power-up, the reset settles each register as it does in the die. Both proofs start there."""
