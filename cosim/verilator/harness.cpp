@@ -1,7 +1,9 @@
 // The part of the harness that names one design's ports. ports.inc lists them, but for the clock.
 #include <cstring>
+#include <utility>
 
 #include "Vdut.h"
+#include "Vdut___024root.h"
 #include "harness.h"
 
 namespace {
@@ -19,6 +21,7 @@ enum PortNumber {
 
 struct Dut final : Instance {
   Vdut top{context, "TOP"};
+  bool has_fallen = false, inputs_are_settled = false;
 
   explicit Dut(const PowerUp& power_up) : Instance(power_up, port_count) {
     set_clock(false);
@@ -29,7 +32,11 @@ struct Dut final : Instance {
 #undef OUTPUT
   }
 
-  void eval() override { top.eval(); }
+  void eval() override {
+    wordline_inputs_are_settled = std::exchange(inputs_are_settled, false);
+    top.eval();
+  }
+
   void trace(VerilatedVcdC* vcd) override { top.trace(vcd, 99); }
 
   void set_clock([[maybe_unused]] bool level) {
@@ -40,6 +47,27 @@ struct Dut final : Instance {
 };
 
 Instance* create(const PowerUp* power_up) { return new Dut(*power_up); }
+
+// Calls `visit` with each input, or each output, that the bench holds, and with its place.
+template <bool inputs, bool all_bound, typename Visit>
+[[gnu::always_inline]] inline void visit_ports(Dut& dut, Visit visit) {
+  auto& root = *dut.top.rootp;
+  const Binding* const at = dut.bindings;
+#define PORT(name, is_input)        \
+  if constexpr (is_input == inputs) \
+    if (all_bound || at[port_##name].bundle != unbound) visit(root.name, at[port_##name]);
+#define INPUT(name) PORT(name, true)
+#define OUTPUT(name) PORT(name, false)
+#include "ports.inc"
+#undef INPUT
+#undef OUTPUT
+#undef PORT
+}
+
+template <bool inputs, typename Visit>
+[[gnu::always_inline]] inline void each_port(Dut& dut, Visit visit) {
+  dut.unbound_ports == 0 ? visit_ports<inputs, true>(dut, visit) : visit_ports<inputs, false>(dut, visit);
+}
 
 // In pieces that fit a register. For a wide port the compiler would choose a string instruction, which is slow to start.
 template <std::size_t size>
@@ -53,37 +81,45 @@ template <std::size_t size>
   std::memcpy(static_cast<char*>(to) + size - rest, static_cast<const char*>(from) + size - rest, rest);
 }
 
-template <bool all_bound>
-bool evaluate_ports(Dut& dut, bool clock, const char* first, const char* second, char* outputs) {
-  const Binding* const at = dut.bindings;
+void write_inputs(Dut& dut, const char* first, const char* second) {
   const char* const bundles[] = {first, second};
-  if (first) {
-#define INPUT(name)                                   \
-  if (all_bound || at[port_##name].bundle != unbound) \
-    copy<sizeof dut.top.name>(&dut.top.name, bundles[at[port_##name].bundle] + at[port_##name].offset);
-#define OUTPUT(name)
-#include "ports.inc"
-#undef INPUT
-#undef OUTPUT
-  }
-  dut.set_clock(clock);
-  const bool printed = dut.settle();
-  if (outputs) {
-#define INPUT(name)
-#define OUTPUT(name) \
-  if (all_bound || at[port_##name].bundle != unbound) copy<sizeof dut.top.name>(outputs + at[port_##name].offset, &dut.top.name);
-#include "ports.inc"
-#undef INPUT
-#undef OUTPUT
-  }
-  return printed;
+  each_port<true>(dut, [&](auto& port, const Binding& at) { copy<sizeof port>(&port, bundles[at.bundle] + at.offset); });
 }
 
-// Applies the inputs unless `first` is null, and reads the outputs unless that is.
-bool evaluate(Instance* instance, bool clock, const char* first, const char* second, char* outputs) {
+void read_outputs(Instance* instance, char* outputs) {
+  each_port<false>(*static_cast<Dut*>(instance),
+                   [=](auto& port, const Binding& at) { copy<sizeof port>(outputs + at.offset, &port); });
+}
+
+bool shows(Instance* instance, const char* expected) {
+  bool differs = false;
+  each_port<false>(*static_cast<Dut*>(instance), [&](auto& port, const Binding& at) {
+    if (VL_UNLIKELY(std::memcmp(expected + at.offset, &port, sizeof port) != 0)) differs = true;
+  });
+  return !differs;
+}
+
+// Applies the inputs unless `first` is null.
+bool evaluate(Instance* instance, bool clock, const char* first, const char* second) {
   Dut& dut = *static_cast<Dut*>(instance);
-  return dut.unbound_ports == 0 ? evaluate_ports<true>(dut, clock, first, second, outputs)
-                                : evaluate_ports<false>(dut, clock, first, second, outputs);
+  if (first) write_inputs(dut, first, second);
+  dut.set_clock(clock);
+  dut.has_fallen |= !clock;
+  return dut.settle();
+}
+
+// Where only the clock's rise does anything, its fall need not be evaluated: the rise settles the inputs first. But the
+// first evaluation of all sees no edge.
+void fall_unseen(Instance* instance, const char* first, const char* second) {
+#ifdef LAST_CLOCK
+  if (Dut& dut = *static_cast<Dut*>(instance); dut.has_fallen) {
+    if (first) write_inputs(dut, first, second);
+    dut.inputs_are_settled = !first;
+    dut.top.rootp->LAST_CLOCK = 0;
+    return;
+  }
+#endif
+  evaluate(instance, false, first, second);
 }
 
 std::uint64_t next_event(Instance* instance) {
@@ -91,9 +127,10 @@ std::uint64_t next_event(Instance* instance) {
   return top.eventsPending() ? to_picoseconds(instance, top.nextTimeSlot()) : UINT64_MAX;
 }
 
-// Clocks the design with nothing around it: the yardstick for the lockstep's speed.
+// Evaluates each edge of the clock, with nothing around the design: the yardstick for the lockstep's speed.
 void run_bare(Instance* instance, std::uint64_t cycles) {
   Dut& dut = *static_cast<Dut*>(instance);
+  wordline_inputs_are_settled = false;
   for (std::uint64_t half = 0; half < 2 * cycles; half++) {
     dut.set_clock(half % 2);
     dut.top.eval();
@@ -109,6 +146,9 @@ struct Harness {
   decltype(&wordline::destroy) destroy = wordline::destroy;
   decltype(&wordline::bind) bind = wordline::bind;
   decltype(&::evaluate) evaluate = ::evaluate;
+  decltype(&::fall_unseen) fall_unseen = ::fall_unseen;
+  decltype(&::read_outputs) read_outputs = ::read_outputs;
+  decltype(&::shows) shows = ::shows;
   decltype(&wordline::set_time) set_time = wordline::set_time;
   decltype(&::next_event) next_event = ::next_event;
   decltype(&wordline::take_messages) take_messages = wordline::take_messages;

@@ -14,6 +14,9 @@ int wordline_printf(const char* format, ...);
 
 // toolchain/instrument.rs puts calls of the rest into Verilator's output.
 
+// The logic behind the inputs has seen them as they are. Later Verilators find that out themselves.
+inline thread_local bool wordline_inputs_are_settled = false;
+
 // False once one evaluation has looped for too long. Every loop of the design then ends.
 bool wordline_alive();
 

@@ -36,6 +36,22 @@ fn a_longer_read_set_up_keeps_only_the_contract_and_lengthens_the_drives_reads()
     assert_eq!(sandbox.run("sweep plan.toml --out out --json").json()["rtl_hash"], after["rtl_hash"]);
 }
 
+/// The lockstep leaves out the clock's fall only for a design that cannot tell.
+#[test]
+#[ignore = "builds RTL several times"]
+fn planted_faults_of_a_die_that_uses_the_clocks_low_half_are_its_own() {
+    let (sandbox, file) = (Sandbox::with_copy("rtl"), "d/interface/nand_front_end.sv");
+    let latch = "logic wp_n; always_latch if (!clk_i) wp_n = wp_n_i;\n  logic [7:0] dq_q;";
+    sandbox.edit(file, "logic [7:0] dq_q;", latch).edit(file, "rst_n_i && wp_n_i", "rst_n_i && wp_n");
+    sandbox.run("verify random --seeds 4 --rtl d").ok();
+    sandbox.edit(
+        file,
+        "always_latch if (!clk_i) wp_n = wp_n_i",
+        "always_ff @(negedge clk_i) wp_n <= !wp_n_i",
+    );
+    sandbox.run("verify page --rtl d").fails(1, &["writable_o"]);
+}
+
 #[test]
 fn a_program_says_so_in_a_checkout_with_other_rtl() {
     let sandbox = Sandbox::with_copy("rtl");

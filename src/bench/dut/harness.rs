@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use std::ffi::{CStr, CString, c_char, c_void};
 use std::marker::PhantomData;
 use std::path::Path;
-use std::ptr::{null, null_mut};
+use std::ptr::{from_ref, null};
 
 use super::{Design, Wiring};
 use crate::base::error::{Error, Result};
@@ -32,7 +32,10 @@ pub struct Harness {
     create: unsafe extern "C" fn(*const RawPowerUp) -> Raw,
     destroy: unsafe extern "C" fn(Raw),
     bind: unsafe extern "C" fn(Raw, usize, usize, usize),
-    evaluate: unsafe extern "C" fn(Raw, bool, *const u8, *const u8, *mut u8) -> bool,
+    evaluate: unsafe extern "C" fn(Raw, bool, *const u8, *const u8) -> bool,
+    fall_unseen: unsafe extern "C" fn(Raw, *const u8, *const u8),
+    read_outputs: unsafe extern "C" fn(Raw, *mut u8),
+    shows: unsafe extern "C" fn(Raw, *const u8) -> bool,
     set_time: unsafe extern "C" fn(Raw, u64),
     next_event: unsafe extern "C" fn(Raw) -> u64,
     take_messages: unsafe extern "C" fn(Raw) -> *const c_char,
@@ -195,31 +198,63 @@ impl<A: Ports, B: Ports, O: Ports + Default> Instance<A, B, O> {
     }
 
     #[inline]
-    fn evaluate(&mut self, clock: bool, inputs: Option<(&A, &B)>, reads: bool) -> bool {
-        let (first, second) =
-            inputs.map_or((null(), null()), |(a, b)| ((&raw const *a).cast(), (&raw const *b).cast()));
-        let outputs = if reads { (&raw mut self.outputs).cast() } else { null_mut() };
-        // SAFETY: `new` bound each port within these structs. The only fields with invalid values are bools, which
-        // a one-bit port cannot overfill.
-        unsafe { (self.raw.1.evaluate)(self.raw.0, clock, first, second, outputs) }
+    fn pointers(inputs: Option<(&A, &B)>) -> (*const u8, *const u8) {
+        inputs.map_or((null(), null()), |(first, second)| (from_ref(first).cast(), from_ref(second).cast()))
+    }
+
+    #[inline]
+    fn evaluate(&mut self, clock: bool, inputs: Option<(&A, &B)>) -> bool {
+        let (first, second) = Self::pointers(inputs);
+        // SAFETY: `new` bound each port within these structs.
+        unsafe { (self.raw.1.evaluate)(self.raw.0, clock, first, second) }
     }
 
     /// The first half of a cycle: the clock falls and the inputs change. The outputs are not read.
     #[inline]
     pub fn fall(&mut self, first: &A, second: &B) {
-        self.evaluate(false, Some((first, second)), false);
+        self.evaluate(false, Some((first, second)));
+    }
+
+    /// The same, and quicker, where nothing looks at the design before the clock rises. `None` keeps the inputs.
+    #[inline]
+    pub fn fall_unseen(&mut self, inputs: Option<(&A, &B)>) {
+        let (first, second) = Self::pointers(inputs);
+        // SAFETY: as in `evaluate`.
+        unsafe { (self.raw.1.fall_unseen)(self.raw.0, first, second) }
     }
 
     /// Sets the clock and the inputs, and reads the outputs. Returns whether the RTL has printed anything.
     #[inline]
     pub fn apply(&mut self, clock: bool, first: &A, second: &B) -> bool {
-        self.evaluate(clock, Some((first, second)), true)
+        let printed = self.evaluate(clock, Some((first, second)));
+        self.read_outputs();
+        printed
     }
 
     /// The rising edge, likewise.
     #[inline]
     pub fn rise(&mut self) -> bool {
-        self.evaluate(true, None, true)
+        let printed = self.evaluate(true, None);
+        self.read_outputs();
+        printed
+    }
+
+    /// The same, and whether each output that the design has is as in `expected`. Only if not are they read.
+    #[inline]
+    pub fn rise_expecting(&mut self, expected: &O) -> (bool, bool) {
+        let printed = self.evaluate(true, None);
+        // SAFETY: as in `evaluate`.
+        let agrees = unsafe { (self.raw.1.shows)(self.raw.0, from_ref(expected).cast()) };
+        if !agrees {
+            self.read_outputs();
+        }
+        (printed, agrees)
+    }
+
+    #[inline]
+    fn read_outputs(&mut self) {
+        // SAFETY: as in `evaluate`. The only fields with invalid values are bools, which a one-bit port cannot overfill.
+        unsafe { (self.raw.1.read_outputs)(self.raw.0, (&raw mut self.outputs).cast()) }
     }
 
     /// Moves the time of a design with delays, but not past [`Self::next_event_ps`].

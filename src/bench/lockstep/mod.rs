@@ -1,11 +1,12 @@
 //! Clocks the RTL and the model together, each with an array of its own, and compares every output.
 
+mod cycle;
+
 use std::path::Path;
 
 use super::coverage::Bins;
 use super::dut::{Device, Level, PowerUp, Rtl, Taps};
-use super::failure::{Cause, Checked, Failure, Mismatch};
-use super::gates::WrongGates;
+use super::failure::{Cause, Checked, Failure};
 use super::timing::PhaseCycles;
 use super::waves::{CYCLES_AFTER_DIVERGENCE, Waves};
 use crate::base::error::Result;
@@ -13,7 +14,7 @@ use crate::base::port::{PortSet, Ports};
 use crate::base::units::{Cycles, Nanos};
 use crate::die::array::Array;
 use crate::die::model::{self, Reach};
-use crate::die::onfi::{Status, Trim, trim_words};
+use crate::die::onfi::{Trim, trim_words};
 use crate::die::protocol::{Monitor, Pins};
 use crate::die::signals::{ArrayResponse, BiasLines, Inputs, Outputs};
 use crate::profile::DieProfile;
@@ -42,6 +43,13 @@ pub(crate) enum Side {
     Model,
 }
 
+impl Side {
+    #[inline]
+    fn outputs<'a>(self, rtl: &'a Rtl, model: &'a model::Die) -> &'a Outputs {
+        if self == Self::Model { model.outputs() } else { &rtl.outputs }
+    }
+}
+
 /// The RTL and the model, under the same pins.
 pub struct Lockstep {
     die: DieProfile,
@@ -51,6 +59,8 @@ pub struct Lockstep {
     /// The outputs that the RTL lacks. They are the model's, or with the RTL alone, the follower's.
     unread: PortSet,
     follower: Option<Box<model::Follower>>,
+    /// Whose copy of the outputs is up to date. While the sides agree, the RTL's is compared where it lies, and not read.
+    shown: Side,
     /// The RTL's, then the model's.
     arrays: [Array; 2],
     last_bias: BiasLines,
@@ -58,6 +68,8 @@ pub struct Lockstep {
     unseen: Reach,
     inputs: Inputs,
     last_inputs: Inputs,
+    /// The RTL has the inputs and its array's response as they are.
+    is_fed: bool,
     monitor: Monitor,
     last_pins: Option<Pins>,
     waves: Option<Waves<Outputs>>,
@@ -121,6 +133,7 @@ impl Lockstep {
             rtl: Rtl::new(&device.wiring, power_up),
             model: model::Die::new(),
             unread,
+            shown: alone.unwrap_or(Side::Rtl),
             follower: (!with_model && unread != 0).then(|| Box::new(model::Follower::new(die))),
             can_skip: alone == Some(Side::Model) || device.can_skip(with_model),
             patience: patience(die),
@@ -132,6 +145,7 @@ impl Lockstep {
             unseen: Reach::Bias,
             inputs: Inputs { rst_n: false, ..Inputs::idle() },
             last_inputs: Inputs::idle(),
+            is_fed: false,
             monitor,
             last_pins: None,
             waves: None,
@@ -179,7 +193,7 @@ impl Lockstep {
 
     /// Completes the waves, if they are being recorded. After a divergence they get a few more cycles.
     pub fn finish_waves(&mut self) -> Result<()> {
-        if self.waves.is_some() && self.alone.is_none() && self.rtl.outputs != *self.model.outputs() {
+        if self.waves.is_some() && self.alone.is_none() && self.outputs() != self.model.outputs() {
             (0..CYCLES_AFTER_DIVERGENCE).for_each(|_| drop(self.step(1, false)));
         }
         let end_ps = self.time_ps();
@@ -200,11 +214,12 @@ impl Lockstep {
     /// The outputs after the last cycle.
     #[inline]
     pub fn outputs(&self) -> &Outputs {
-        if self.alone == Some(Side::Model) { self.model.outputs() } else { &self.rtl.outputs }
+        self.shown.outputs(&self.rtl, &self.model)
     }
 
     /// The RTL's array and the model's. Change both alike.
     pub fn arrays(&mut self) -> &mut [Array; 2] {
+        self.is_fed = false;
         &mut self.arrays
     }
 
@@ -311,129 +326,6 @@ impl Lockstep {
         }
         self.skipped_in_phases += if in_phase { cycles - 1 } else { 0 };
         self.step(cycles, true)
-    }
-
-    /// One clock edge, which stands for `cycles` of them.
-    fn step(&mut self, cycles: u64, in_wait: bool) -> Checked {
-        let fall_ps = self.time_ps();
-        let rise_ps = fall_ps + u64::from(self.die.clock_ps / 2);
-        if self.inputs != self.last_inputs {
-            self.last_inputs.clone_from(&self.inputs);
-            self.observe_pins(fall_ps);
-        }
-        let (was_ready, phase) = (self.outputs().rb_n, usize::from(self.outputs().phase.0));
-        self.phase_cycles[phase] += cycles;
-
-        self.inputs.skip = if self.outputs().timer == 0 { 0 } else { (cycles - 1) as u32 };
-        self.rtl.fall(&self.inputs, self.arrays[0].response());
-        if let Some(taps) = &mut self.taps {
-            taps.sample(&self.rtl, !self.inputs.rst_n || self.inputs.trim_write);
-        }
-        if self.waves.is_some() {
-            self.sample_waves(fall_ps, in_wait);
-        }
-        let printed = self.alone != Some(Side::Model) && self.rtl.rise();
-        self.unseen = self.unseen.max(match self.alone {
-            Some(Side::Rtl) => Reach::Bias,
-            _ => self.model.advance(&self.inputs, self.arrays[1].response()),
-        });
-        if self.unread != 0 {
-            self.fill_unread();
-        }
-        self.inputs.skip = 0;
-        self.counts.compared += 1;
-        self.counts.skipped += cycles - 1;
-
-        let agree = self.alone.is_some() || self.rtl.outputs == *self.model.outputs();
-        if self.waves.is_some() {
-            self.sample_waves(rise_ps, in_wait && agree);
-        }
-        if printed && let Some(cause) = self.rtl.take_error() {
-            return Err(self.fail(cause));
-        }
-        if !agree {
-            return Err(self.diverge(rise_ps));
-        }
-        if was_ready != self.outputs().rb_n {
-            self.busy_edges[usize::from(!was_ready)] = self.cycle();
-        }
-        if !Status::from(self.outputs().status).array_ready() {
-            self.array_ready_at = self.cycle() + Cycles(1);
-        }
-        if let Some(bins) = &mut self.bins {
-            bins.sample(&self.rtl.outputs, self.inputs.rst_n, self.die.layers);
-        }
-        // Every output has just been found equal to the model's, so what the model left alone has not moved.
-        debug_assert!(self.unseen == Reach::Bias || self.outputs().bias == self.last_bias);
-        if self.unseen > Reach::Timer {
-            self.observe_pins(rise_ps);
-            self.drive_arrays();
-            self.unseen = Reach::Timer;
-        }
-        Ok(())
-    }
-
-    #[cold]
-    fn diverge(&mut self, time_ps: u64) -> Box<Failure> {
-        let (rtl, model) = (&self.rtl.outputs, self.model.outputs());
-        let mut failure = self.fail(Cause::Divergence(Mismatch::between(rtl, model, PortSet::MAX)));
-        failure.gates = WrongGates::between(rtl, model, PortSet::MAX, self.die.layers);
-        self.waves.iter_mut().for_each(|waves| waves.fail(time_ps, &failure));
-        failure
-    }
-
-    fn fill_unread(&mut self) {
-        match &mut self.follower {
-            Some(follower) => {
-                let known = follower.step(&self.inputs, &self.rtl.outputs);
-                self.rtl.outputs.take(self.unread, known);
-            }
-            None => self.rtl.outputs.take(self.unread, self.model.outputs()),
-        }
-    }
-
-    #[cold]
-    fn sample_waves(&mut self, time_ps: u64, in_wait: bool) {
-        if let Some(waves) = &mut self.waves {
-            waves.add_dump(&self.rtl.dump());
-            waves.follow(self.monitor.latest(), time_ps);
-            let (rtl, model) = (&self.rtl.outputs, self.model.outputs());
-            let is_compared = self.alone.is_none() && self.counts.compared > 0;
-            waves.sample(time_ps, rtl, model, if is_compared { rtl.differing(model) } else { 0 }, in_wait);
-        }
-    }
-
-    #[inline]
-    fn observe_pins(&mut self, time_ps: u64) {
-        let pins = self.inputs.rst_n.then(|| Pins::of(&self.inputs, self.outputs()));
-        if pins != self.last_pins {
-            match &pins {
-                Some(pins) => self.monitor.observe(time_ps, pins),
-                None => self.monitor.power_cycle(),
-            }
-            self.last_pins = pins;
-        }
-    }
-
-    #[inline]
-    fn drive_arrays(&mut self) {
-        let sides = match self.alone {
-            None => [&self.rtl.outputs, self.model.outputs()],
-            Some(Side::Rtl) => [&self.rtl.outputs; 2],
-            Some(Side::Model) => [self.model.outputs(); 2],
-        };
-        // The sides agree, so one comparison serves both.
-        if self.unseen == Reach::Bias && sides[0].bias != self.last_bias {
-            self.last_bias.clone_from(&sides[0].bias);
-            let now = self.now();
-            self.arrays.iter_mut().zip(sides).for_each(|(array, side)| array.drive_bias(&side.bias, now));
-        }
-        for (array, side) in self.arrays.iter_mut().zip(sides) {
-            if !self.inputs.rst_n {
-                array.lose_power();
-            }
-            array.drive_latches(&side.latches, side.bias.level_select);
-        }
     }
 }
 

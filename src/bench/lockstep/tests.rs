@@ -1,5 +1,6 @@
 use super::*;
 use crate::bench::Host;
+use crate::bench::failure::Mismatch;
 use crate::die::PartialBlock;
 use crate::die::onfi::PageAddress;
 

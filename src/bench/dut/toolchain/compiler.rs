@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use super::cache::{self, Key};
-use super::{Request, Verilator, files_in, read, setting, write};
+use super::{Request, Verilator, files_in, is_hot, read, setting, write};
 use crate::base::error::{Error, Result};
 
 const HEADERS: [(&str, &str); 2] = [
@@ -128,8 +128,7 @@ impl Compiler {
         let (mut hot, mut cold) = (String::new(), String::from("#pragma GCC optimize(\"O0\")\n"));
         for file in files_in(generated, "cpp")? {
             let name = file.file_name().unwrap_or_default().to_string_lossy().into_owned();
-            let is_cold = ["Slow", "Trace", "Syms"].iter().any(|part| name.contains(part));
-            *if is_cold { &mut cold } else { &mut hot } += &format!("#include \"{name}\"\n");
+            *if is_hot(&file) { &mut hot } else { &mut cold } += &format!("#include \"{name}\"\n");
         }
         if generated.join("Vdut__Dpi.h").exists()
             && read(&generated.join("Vdut__Dpi.h"))?.contains("// DPI import")

@@ -6,7 +6,7 @@ use std::fmt::Write;
 use std::path::Path;
 
 use super::aliases::Aliases;
-use super::{files_in, read, write};
+use super::{clocking, files_in, is_hot, read, write};
 use crate::base::error::Result;
 
 /// Builds are cached, so a change here must show in their key.
@@ -14,13 +14,19 @@ pub const VERSION: &str = include_str!("instrument.rs");
 
 /// The ends of the lines of Verilator's own loops, which have their bounds and run on every cycle.
 const OWN_LOOPS: [&str; 3] = ["Continue) {", " n));", "PhaseResult);"];
+const SETTLE_INPUTS: &str = "Vdut___024root___eval_ico(vlSelf);";
 const UNKNOWN_PREFIXES: [&str; 3] =
     ["VL_RAND_RESET_", "VL_SCOPED_RAND_RESET_ASSIGN_", "VL_SCOPED_RAND_RESET_"];
 
 pub fn folder(folder: &Path, aliases: &Aliases) -> Result<()> {
+    let (mut each_cycle, mut once) = (String::new(), String::new());
     for file in files_in(folder, "cpp")? {
         let text = aliases.restore(&read(&file)?, |path| path.replace('\\', "\\\\").replace('"', "\\\""));
         write(&file, &text.lines().map(|line| edit(line) + "\n").collect::<String>())?;
+        // Vdut.cpp only names the ports.
+        if !file.ends_with("Vdut.cpp") {
+            *if is_hot(&file) { &mut each_cycle } else { &mut once } += &text;
+        }
     }
     let ports = ports(&read(&folder.join("Vdut.h"))?);
     let (mut copied, mut listed) = (String::new(), String::new());
@@ -31,10 +37,10 @@ pub fn folder(folder: &Path, aliases: &Aliases) -> Result<()> {
         }
     }
     let has_clock = u8::from(ports.contains(&("clk_i".into(), "input", 1)));
-    write(
-        &folder.join("ports.inc"),
-        &format!("#define PORT_LIST \"{listed}\"\n#define HAS_CLOCK {has_clock}\n{copied}"),
-    )
+    let mut defines = format!("#define PORT_LIST \"{listed}\"\n#define HAS_CLOCK {has_clock}\n");
+    defines
+        .extend(clocking::last_clock(&each_cycle, &once).map(|name| format!("#define LAST_CLOCK {name}\n")));
+    write(&folder.join("ports.inc"), &(defines + &copied))
 }
 
 fn edit(line: &str) -> String {
@@ -43,6 +49,9 @@ fn edit(line: &str) -> String {
         && !OWN_LOOPS.iter().any(|end| line.ends_with(end))
     {
         return line.replacen("while (", "while (wordline_alive() && ", 1);
+    }
+    if statement == SETTLE_INPUTS {
+        return format!("if (!wordline_inputs_are_settled) {statement}");
     }
     if !line.contains("RAND_RESET_") {
         return line.into();

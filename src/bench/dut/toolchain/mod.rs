@@ -4,6 +4,7 @@
 
 mod aliases;
 mod cache;
+mod clocking;
 mod compiler;
 mod instrument;
 mod messages;
@@ -61,8 +62,8 @@ pub fn build(request: &Request, verilator: &Verilator, cache: &Path, announce: i
     let compiler = Compiler::find(request, verilator)?;
     // Only Verilator knows which files a build reads. So a build is named after what was asked for, and then
     // after the text of the files that it turned out to read.
-    let asked =
-        compiler.key.clone().with(verilator::FLAGS).with(instrument::VERSION).with(format!("{request:?}"));
+    let steps = [verilator::FLAGS, instrument::VERSION, clocking::VERSION];
+    let asked = steps.iter().fold(compiler.key.clone(), Key::with).with(format!("{request:?}"));
     let prefix = format!("dut-{}-", request.sources.add_to(asked)?.hex());
     let is_current = |folder: &PathBuf| {
         name_for(&prefix, &listed(folder, INPUTS).into_iter().map(PathBuf::from).collect::<Vec<_>>())
@@ -130,6 +131,12 @@ fn build_anew(
 
 fn name_for(prefix: &str, inputs: &[PathBuf]) -> Result<String> {
     Ok(format!("{prefix}{}", Key::default().with_files(inputs)?.hex()))
+}
+
+/// Whether Verilator's file holds code that runs in every evaluation.
+fn is_hot(file: &Path) -> bool {
+    let name = file.file_name().unwrap_or_default().to_string_lossy();
+    !["Slow", "Trace", "Syms"].iter().any(|part| name.contains(part))
 }
 
 fn listed(folder: &Path, list: &str) -> Vec<String> {
