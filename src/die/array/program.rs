@@ -1,9 +1,9 @@
 //! A program under way: incremental step pulses, counted for each bit line of the slice.
 
+use super::PageData;
 use super::block::Block;
 use super::page::{in_slice, segment_of};
 use super::rules::SegmentMask;
-use super::{PageData, ones};
 use crate::base::units::Nanos;
 use crate::die::signals::BitLines;
 use crate::profile::{DieProfile, MAX_BITS, SEGMENTS};
@@ -17,7 +17,8 @@ pub struct Program {
     unsettled_before: Vec<SegmentMask>,
     /// Bit lines pulsed since the last verify. A suspend may cut one pulse into several.
     pulsed: Option<BitLines>,
-    pulses: [[u8; 64]; SEGMENTS],
+    /// The bit lines whose cells need one more pulse, then two more, and so on.
+    short_by: Vec<BitLines>,
     loops: u32,
     /// Bit lines whose cells are at their target.
     pub reached: BitLines,
@@ -48,10 +49,10 @@ impl Program {
         Self {
             block: number,
             unsettled_before: pages.iter().map(unsettle).collect(),
+            short_by: pulses_needed(die, number, pages.first().copied().unwrap_or(0)),
             pages,
             segments,
             pulsed: None,
-            pulses: [[0; 64]; SEGMENTS],
             loops: 0,
             reached: BitLines::default(),
             rest_reached: false,
@@ -68,7 +69,7 @@ impl Program {
     pub fn verify(&mut self, die: &DieProfile, block: &mut Block, targets: &Targets) {
         let Some(pulsed) = self.pulsed.take().filter(|_| !block.program_stuck) else { return };
         self.loops += 1;
-        let (arrived, overshot) = self.count_pulses(die, pulsed);
+        let (arrived, overshot) = self.count_pulse(pulsed);
         let rest_arrives = self.loops == die.phases.program_loops;
         self.rest_reached |= rest_arrives;
 
@@ -94,21 +95,29 @@ impl Program {
     }
 
     /// The bit lines that have just reached their target, and the segments with one pushed past it.
-    fn count_pulses(&mut self, die: &DieProfile, pulsed: BitLines) -> (BitLines, SegmentMask) {
+    fn count_pulse(&mut self, pulsed: BitLines) -> (BitLines, SegmentMask) {
         let (mut arrived, mut overshot) = (BitLines::default(), 0);
-        let seed = self.block.wrapping_mul(4099).wrapping_add(self.pages.first().copied().unwrap_or(0));
         for segment in 0..SEGMENTS {
             overshot |= u8::from(pulsed[segment] & self.reached[segment] != 0) << segment;
-            for line in ones(pulsed[segment], 64) {
-                // Cells differ in speed, the same way on every run.
-                let cell = (seed << 8 | (segment as u32) << 6 | line).wrapping_mul(0x9E37_79B9) >> 16;
-                let pulses = &mut self.pulses[segment][line as usize];
-                *pulses = pulses.saturating_add(1);
-                arrived[segment] |=
-                    u64::from(u32::from(*pulses) == 1 + cell % die.phases.program_loops) << line;
+            // Each pulsed line moves up one place, and those of the first place arrive.
+            for lines in self.short_by.iter_mut().rev() {
+                let moving = lines[segment] & pulsed[segment];
+                lines[segment] = lines[segment] & !moving | arrived[segment];
+                arrived[segment] = moving;
             }
             self.reached[segment] |= arrived[segment];
         }
         (arrived, overshot)
     }
+}
+
+/// The bit lines that need one pulse, then two, and so on. Cells differ in speed, the same way on every run.
+fn pulses_needed(die: &DieProfile, block: u32, page: u32) -> Vec<BitLines> {
+    let seed = block.wrapping_mul(4099).wrapping_add(page);
+    let mut lines = vec![BitLines::default(); die.phases.program_loops as usize];
+    for line in 0..64 * SEGMENTS {
+        let cell = (seed << 8 | line as u32).wrapping_mul(0x9E37_79B9) >> 16;
+        lines[(cell % die.phases.program_loops) as usize][line / 64] |= 1 << (line % 64);
+    }
+    lines
 }
