@@ -99,7 +99,7 @@ fn pages(folder: &Path) -> Vec<PathBuf> {
     found.filter(|path| path.extension().is_some_and(|extension| extension == "md")).collect()
 }
 
-/// `.ci/chip` runs the chip's page, which builds in the clone.
+/// `.ci/chip` holds the chip's page, which builds in the clone.
 #[test]
 #[ignore = "needs Icarus Verilog"]
 fn external_tools_print_what_every_other_page_shows() {
@@ -121,13 +121,22 @@ fn external_tools_print_what_every_other_page_shows() {
 /// The `wordline` commands in a page's `sh` blocks.
 fn examples(page: &str) -> Vec<String> {
     let joined = page.replace("\\\n", "").replace("|\n", "|");
+    let is_example = |line: &str| line.starts_with("wordline ") || line.starts_with("printf ");
     let blocks = joined.split("```sh\n").skip(1).map(|block| block.split("```").next().unwrap());
     blocks
-        .flat_map(|block| {
-            Vec::from_iter(block.lines().filter(|line| line.starts_with("wordline ")).map(String::from))
-        })
+        .flat_map(|block| Vec::from_iter(block.lines().filter(|line| is_example(line)).map(String::from)))
         .collect()
 }
+
+/// Stand-ins for the files that the examples take to be the reader's own.
+const READERS_FILES: &str = "set -e
+    wordline trace generate --workload mixed --capacity 64MiB --requests 2000 --out trace.csv
+    gzip < trace.csv > hm_0.csv.gz; xz < trace.csv > hm_0.csv.xz
+    for waves in capture.vcd tb.fst; do
+        printf '%s\\n' 'cmd ff' wait 'cmd ec' 'addr 00' wait 'read 256' | wordline bus --die tiny --vcd $waves
+    done
+    wordline show --die tiny > my-die.toml
+    echo made";
 
 /// What an example prints, unless it succeeds or only lacks a file of the reader's own.
 fn failure_of(sandbox: &Sandbox, example: &str) -> Option<String> {
@@ -142,7 +151,7 @@ fn external_tools_accept_each_example_command() {
     let mut count = 0;
     for page in pages(&Path::new(CLONE).join("docs")) {
         let sandbox = Sandbox::new();
-        sandbox.run("trace generate --workload mixed --capacity 64MiB --requests 2000 --out trace.csv").ok();
+        assert!(shell(&sandbox, READERS_FILES).ends_with("made\n"));
         for example in examples(&std::fs::read_to_string(&page).unwrap()) {
             failure_of(&sandbox, &example)
                 .inspect(|printed| panic!("{}: `{example}`:\n{printed}", page.display()));
