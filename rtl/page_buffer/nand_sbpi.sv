@@ -1,5 +1,5 @@
-// Subpage bit-line inhibit (ESP): maps the column onto the page buffer slice, which holds the first eight
-// data bytes of each segment in each plane.
+// Self-boosting program inhibit (ESP): maps the column onto the page buffer slice, which holds the first
+// eight data bytes of each segment in each plane.
 module nand_sbpi
   import nand_pkg::*;
 (

@@ -29,7 +29,7 @@ pub enum Kind {
     PartialBlock,
     /// The bias of each gate in each phase
     PageDecoder,
-    /// The page buffer, with its subpage bit-line inhibit
+    /// The page buffer, with its self-boosting program inhibit
     Sbpi,
     /// The order of each operation's phases
     Sequencer,

@@ -1,4 +1,4 @@
-//! The page buffer slice, with subpage bit-line inhibit (SBPI).
+//! The page buffer slice, with self-boosting program inhibit (SBPI).
 
 use std::array::from_fn;
 
