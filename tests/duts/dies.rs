@@ -38,18 +38,21 @@ fn a_longer_read_set_up_keeps_only_the_contract_and_lengthens_the_drives_reads()
 
 /// The lockstep leaves out the clock's fall only for a design that cannot tell.
 #[test]
-#[ignore = "builds RTL several times"]
-fn planted_faults_of_a_die_that_uses_the_clocks_low_half_are_its_own() {
-    let (sandbox, file) = (Sandbox::with_copy("rtl"), "d/interface/nand_front_end.sv");
-    let latch = "logic wp_n; always_latch if (!clk_i) wp_n = wp_n_i;\n  logic [7:0] dq_q;";
-    sandbox.edit(file, "logic [7:0] dq_q;", latch).edit(file, "rst_n_i && wp_n_i", "rst_n_i && wp_n");
-    sandbox.run("verify random --seeds 4 --rtl d").ok();
-    sandbox.edit(
-        file,
-        "always_latch if (!clk_i) wp_n = wp_n_i",
-        "always_ff @(negedge clk_i) wp_n <= !wp_n_i",
-    );
-    sandbox.run("verify page --rtl d").fails(1, &["writable_o"]);
+#[ignore = "builds RTL many times"]
+fn planted_faults_that_need_the_clocks_fall_are_seen() {
+    let verify_with = |logic: &str, writable: &str| {
+        let (sandbox, file) = (Sandbox::with_copy("rtl"), "d/interface/nand_front_end.sv");
+        sandbox.edit(file, "logic [7:0] dq_q;", &format!("logic [7:0] dq_q;\n{logic}"));
+        sandbox.edit(file, "rst_n_i && wp_n_i", &format!("rst_n_i && {writable}"));
+        sandbox.run("verify page --die tiny --rtl d")
+    };
+    let latch = "logic was_low; always_latch if (!clk_i || !rst_n_i) was_low = rst_n_i;";
+    verify_with(latch, "wp_n_i && !was_low").fails(1, &["diverge on writable_o"]);
+    let assertion = "logic [3:0] ones, ones_q;
+        always_comb begin ones = 0; for (int i = 0; i < 8; i++) if (dq_i[i]) ones++; end
+        always_ff @(posedge clk_i) ones_q <= ones;
+        NeverChanges: assert property (@(posedge clk_i) rst_n_i |-> ones == ones_q);";
+    verify_with(assertion, "wp_n_i").fails(1, &["NeverChanges"]);
 }
 
 #[test]

@@ -1,15 +1,24 @@
 //! Tells from Verilator's C++ whether the clock's rise is all that a design answers to. The harness then evaluates
 //! it once a cycle, and not twice. A form that is not known here counts against that, which only costs time.
 
+use std::path::Path;
+
 /// Builds are cached, so a change here must show in their key.
 pub const VERSION: &str = include_str!("clocking.rs");
 
 const CLOCK: &str = "clk_i";
 
+/// Whether Verilator's file holds code that runs in every evaluation. A user's module may give a file its name.
+pub fn is_hot(file: &Path) -> bool {
+    let name = file.file_name().unwrap_or_default().to_string_lossy();
+    !(name.ends_with("__Slow.cpp") || name.starts_with("Vdut__Trace__") || name == "Vdut__Syms.cpp")
+}
+
 /// The variable in which Verilator keeps the clock's last level, if the design has no other use for the clock and
 /// no other event. `each_cycle` is the code of an evaluation, and `once` holds Verilator's own list of the events.
 pub fn last_clock(each_cycle: &str, once: &str) -> Option<String> {
-    if events(once)? != [format!("@(posedge {CLOCK})")] {
+    // The values for a concurrent assertion or `$past` are sampled before the inputs have settled.
+    if events(once)? != [format!("@(posedge {CLOCK})")] || each_cycle.contains("__Vsampled") {
         return None;
     }
     let mut found = None;
@@ -81,13 +90,23 @@ mod tests {
     }
 
     #[test]
+    fn a_modules_name_does_not_hide_its_code() {
+        let files =
+            ["Vdut_TraceIf__0.cpp", "Vdut_Slow__0.cpp", "Vdut_Slow__0__Slow.cpp", "Vdut__Trace__0.cpp"];
+        assert_eq!(files.map(|file| is_hot(Path::new(file))), [true, true, false, false]);
+    }
+
+    #[test]
     fn another_event_or_use_of_the_clock_needs_both_edges() {
         for events in [&[][..], &["@(negedge clk_i)"], &["@(posedge clk_i)", "@(negedge rst_n_i)"]] {
             assert_eq!(with_events(OLD, events), None);
         }
-        for other in
-            ["if (vlSelf->clk_i) {}", "vlSelf->gate = vlSelf->clk_i;", "q = vlSelf->u__DOT__clk_i & d;"]
-        {
+        for other in [
+            "if (vlSelf->clk_i) {}",
+            "vlSelf->__Vsampled__a = vlSelf->a;",
+            "vlSelf->gate = vlSelf->clk_i;",
+            "q = vlSelf->u__DOT__clk_i & d;",
+        ] {
             assert_eq!(with_events(&format!("{OLD}{other}"), &["@(posedge clk_i)"]), None, "{other}");
         }
     }

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use super::cache::{self, Key};
-use super::{Request, Verilator, files_in, is_hot, read, setting, write};
+use super::clocking::is_hot;
+use super::{Request, Verilator, files_in, read, setting, write};
 use crate::base::error::{Error, Result};
 
 const HEADERS: [(&str, &str); 2] = [

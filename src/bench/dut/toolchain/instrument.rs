@@ -6,7 +6,7 @@ use std::fmt::Write;
 use std::path::Path;
 
 use super::aliases::Aliases;
-use super::{clocking, files_in, is_hot, read, write};
+use super::{clocking, files_in, read, write};
 use crate::base::error::Result;
 
 /// Builds are cached, so a change here must show in their key.
@@ -25,7 +25,7 @@ pub fn folder(folder: &Path, aliases: &Aliases) -> Result<()> {
         write(&file, &text.lines().map(|line| edit(line) + "\n").collect::<String>())?;
         // Vdut.cpp only names the ports.
         if !file.ends_with("Vdut.cpp") {
-            *if is_hot(&file) { &mut each_cycle } else { &mut once } += &text;
+            *if clocking::is_hot(&file) { &mut each_cycle } else { &mut once } += &text;
         }
     }
     let ports = ports(&read(&folder.join("Vdut.h"))?);

@@ -133,12 +133,6 @@ fn name_for(prefix: &str, inputs: &[PathBuf]) -> Result<String> {
     Ok(format!("{prefix}{}", Key::default().with_files(inputs)?.hex()))
 }
 
-/// Whether Verilator's file holds code that runs in every evaluation.
-fn is_hot(file: &Path) -> bool {
-    let name = file.file_name().unwrap_or_default().to_string_lossy();
-    !["Slow", "Trace", "Syms"].iter().any(|part| name.contains(part))
-}
-
 fn listed(folder: &Path, list: &str) -> Vec<String> {
     fs::read_to_string(folder.join(list)).unwrap_or_default().lines().map(str::to_owned).collect()
 }
