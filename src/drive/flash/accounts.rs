@@ -32,6 +32,15 @@ pub(super) struct OpenRequest {
     spent: Spent,
 }
 
+impl OpenRequest {
+    #[inline(never)]
+    fn finish_in_flow(&self, own: &mut Recorder, now: u64) {
+        own.admit(self.request.kind);
+        own.requests.unwritten_reads += u64::from(self.unwritten);
+        own.finish_request(&self.request, now, self.spent, self.controller);
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct Accounts {
     pub requests: Pool<OpenRequest>,
@@ -58,7 +67,7 @@ impl Accounts {
     }
 
     /// Takes a request in, which will spend `controller` before the FTL has it. It waits for its issuer, too.
-    #[inline]
+    #[inline(always)]
     pub fn open(&mut self, request: Request, flow: u8, controller: u64) -> u32 {
         let undelivered = if request.kind == RequestKind::Read { request.bytes } else { 0 };
         let spent = Spent::default();
@@ -98,22 +107,27 @@ impl Accounts {
     }
 
     /// Completes the requests whose time has come.
-    #[inline]
+    #[inline(always)]
     pub fn finish_until(&mut self, time: u64) {
+        if !self.finishing.is_empty() {
+            self.finish_each_until(time);
+        }
+    }
+
+    #[inline(never)]
+    fn finish_each_until(&mut self, time: u64) {
         while let Some(&Reverse((end, slot))) = self.finishing.peek().filter(|first| first.0.0 <= time) {
             self.finishing.pop();
             self.finish(slot, end);
         }
     }
 
-    #[inline]
+    #[inline(never)]
     fn finish(&mut self, slot: u32, now: u64) {
         let open = &*self.requests.remove(slot);
         if open.counted {
             if let Some(own) = self.recorder.turn_to_flow(open.flow) {
-                own.admit(open.request.kind);
-                own.requests.unwritten_reads += u64::from(open.unwritten);
-                own.finish_request(&open.request, now, open.spent, open.controller);
+                open.finish_in_flow(own, now);
             }
             self.recorder.requests.unwritten_reads += u64::from(open.unwritten);
             self.recorder.finish_request(&open.request, now, open.spent, open.controller);
@@ -168,7 +182,7 @@ impl Accounts {
     }
 
     /// The operation that ends a request says where the request's time went.
-    #[inline]
+    #[inline(always)]
     pub fn leave_request(&mut self, slot: u32, spent: Spent, now: u64) {
         let open = &mut self.requests[slot];
         open.waits -= 1;

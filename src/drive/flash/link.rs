@@ -23,11 +23,13 @@ impl Link {
 
     /// Gives the time at which the last of `bytes` is through. They came to its start between `since` and `now`, and
     /// each unit goes on as soon as it is there.
-    #[inline]
+    #[inline(always)]
     pub fn pass(&mut self, bytes: u32, since: u64, now: u64) -> u64 {
-        if self.mb_s | self.unit_ns == 0 || bytes == 0 {
-            return now;
-        }
+        if self.mb_s | self.unit_ns == 0 || bytes == 0 { now } else { self.book(bytes, since, now) }
+    }
+
+    #[inline(never)]
+    fn book(&mut self, bytes: u32, since: u64, now: u64) -> u64 {
         let wire = |bytes: u32| (u64::from(bytes) * 1000 + self.mb_s / 2).checked_div(self.mb_s).unwrap_or(0);
         let (one, all) = (wire(bytes.min(self.unit_bytes)), wire(bytes));
         self.free_at =

@@ -1,7 +1,7 @@
 //! What the controller asks of an FTL.
 
 use crate::drive::flash::{Flash, OpId};
-use crate::drive::media::{Data, GrainMask, LogicalPage, PhysicalPage};
+use crate::drive::media::{Data, Grain, GrainMask, LogicalPage, PhysicalPage};
 use crate::drive::stats::Extras;
 use crate::profile::SEGMENTS;
 
@@ -54,6 +54,15 @@ pub(crate) struct Unit {
 }
 
 impl Unit {
+    /// As [`Grain::place_in`], with no division for the usual sizes.
+    #[inline(always)]
+    pub fn place_of(self, grain: Grain) -> (u32, u32) {
+        if !self.grains.is_power_of_two() {
+            return grain.place_in(self.grains);
+        }
+        ((grain.0 >> self.grains.trailing_zeros()) as u32, grain.0 as u32 & (self.grains - 1))
+    }
+
     /// All the grains of the items that have any of `grains`.
     #[inline]
     pub fn widen(self, grains: Grains) -> Grains {

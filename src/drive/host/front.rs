@@ -36,7 +36,7 @@ impl Front {
     }
 
     /// Books the request's way, and gives the time at which it reaches the FTL.
-    #[inline]
+    #[inline(always)]
     pub fn book(&mut self, request: &Request, now: u64) -> u64 {
         let start = self.processor_free_at.max(now);
         self.processor_free_at = start + self.command;

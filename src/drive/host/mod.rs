@@ -49,7 +49,7 @@ impl Host {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn submit(&mut self, mut request: Request) -> Outcome {
         if self.closed_loop.is_none() {
             let previous = std::mem::replace(&mut self.last_arrival, request.arrival.0);
@@ -75,7 +75,7 @@ impl Host {
     }
 
     /// Takes a request into the drive now.
-    #[inline]
+    #[inline(always)]
     pub fn admit(&mut self, request: Request, flow: u8) -> Outcome {
         let now = self.engine.flash.now().0;
         let due = self.front.book(&request, now);
@@ -111,7 +111,7 @@ impl Host {
         self.engine.next_event().into_iter().chain(self.front.next_due()).min()
     }
 
-    #[inline]
+    #[inline(always)]
     fn dispatch(&mut self, number: u32) -> Outcome {
         let (request, flow) = self.engine.begin_request(number);
         let outcome = self.serve(&request, flow);
@@ -120,7 +120,7 @@ impl Host {
     }
 
     /// Runs the flash, the front and the FTL's timer up to `time`.
-    #[inline]
+    #[inline(always)]
     pub fn advance(&mut self, time: u64) -> Outcome {
         loop {
             let due = self.front.next_due().unwrap_or(u64::MAX).min(*self.engine.timer());
@@ -128,16 +128,21 @@ impl Host {
             if due > time {
                 return Ok(());
             }
-            if let Some(number) = self.front.release(due) {
-                self.dispatch(number)?;
-                continue;
-            }
-            *self.engine.timer() = u64::MAX;
-            self.engine.flash.patrol();
-            let outcome = self.buffer.wake(&mut self.engine.flash);
-            self.engine.start_dies();
-            outcome?;
+            self.act(due)?;
         }
+    }
+
+    /// Hands the FTL the request that is `due`, or else its timer.
+    #[inline(never)]
+    fn act(&mut self, due: u64) -> Outcome {
+        if let Some(number) = self.front.release(due) {
+            return self.dispatch(number);
+        }
+        *self.engine.timer() = u64::MAX;
+        self.engine.flash.patrol();
+        let outcome = self.buffer.wake(&mut self.engine.flash);
+        self.engine.start_dies();
+        outcome
     }
 
     /// Gives the buffer and the FTL their idle time before the next request arrives, if there is any.
@@ -165,7 +170,7 @@ impl Host {
         has_more
     }
 
-    #[inline]
+    #[inline(always)]
     fn serve(&mut self, request: &Request, flow: u8) -> Outcome {
         if request.kind == RequestKind::Flush {
             return self.flush();
@@ -173,20 +178,21 @@ impl Host {
         // A request that runs past the end of its range continues at its start.
         let Range { start, end } = self.ranges[usize::from(flow)];
         let bytes = u64::from(request.bytes).min(end - request.offset) as u32;
-        let extents = [
-            Extent { offset: request.offset, bytes },
-            Extent { offset: start, bytes: request.bytes - bytes },
-        ];
-        for extent in extents.into_iter().filter(|extent| extent.bytes > 0) {
-            match request.kind {
-                RequestKind::Read => self.read(extent)?,
-                RequestKind::Write => self.write(extent, request.sync)?,
-                _ => self.trim(extent)?,
-            }
-        }
-        Ok(())
+        self.serve_extent(request, Extent { offset: request.offset, bytes })?;
+        self.serve_extent(request, Extent { offset: start, bytes: request.bytes - bytes })
     }
 
+    #[inline(always)]
+    fn serve_extent(&mut self, request: &Request, extent: Extent) -> Outcome {
+        match request.kind {
+            _ if extent.bytes == 0 => Ok(()),
+            RequestKind::Read => self.read(extent),
+            RequestKind::Write => self.write(extent, request.sync),
+            _ => self.trim(extent),
+        }
+    }
+
+    #[inline(never)]
     fn read(&mut self, extent: Extent) -> Outcome {
         let now = self.engine.flash.now();
         if let Some(tracker) = self.engine.tracker() {
@@ -199,7 +205,7 @@ impl Host {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn write(&mut self, extent: Extent, sync: bool) -> Outcome {
         let now = self.engine.flash.now();
         if let Some(tracker) = self.engine.tracker() {
@@ -212,6 +218,7 @@ impl Host {
         Ok(())
     }
 
+    #[inline(never)]
     fn trim(&mut self, extent: Extent) -> Outcome {
         if let Some(tracker) = self.engine.tracker() {
             tracker.host_trim(extent);

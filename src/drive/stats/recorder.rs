@@ -29,7 +29,7 @@ impl Default for Direction {
 }
 
 impl Direction {
-    #[inline]
+    #[inline(always)]
     fn record(&mut self, latency: u64, bytes: u32, parts: [u64; 5]) {
         self.histogram.saturating_record(latency);
         self.longest = self.longest.max(latency);
@@ -138,6 +138,7 @@ impl Recorder {
     }
 
     /// `controller` is the time on the link, in the firmware and in the buffer.
+    #[inline(always)]
     pub fn finish_request(&mut self, request: &Request, now: u64, spent: Spent, controller: u64) {
         // What the request waited for may have begun before it arrived.
         let latency = now - request.arrival.0;

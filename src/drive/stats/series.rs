@@ -56,7 +56,7 @@ impl SeriesRecorder {
         FIRST_SHIFT + self.merges
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn at(&mut self, time: u64) -> &mut Sums {
         if (time >> self.shift()) as usize >= self.intervals.len() {
             self.extend_to(time);
@@ -65,6 +65,7 @@ impl SeriesRecorder {
         &mut self.intervals[index]
     }
 
+    #[cold]
     fn extend_to(&mut self, time: u64) {
         while (time >> self.shift()) as usize >= MOST_POINTS {
             self.intervals =

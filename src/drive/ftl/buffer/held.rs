@@ -50,9 +50,11 @@ impl Held {
         self.dirty.insert(unit, dirty);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn drop_parts(&mut self, unit: u32, grains: Grains) {
-        ones(grains).for_each(|position| _ = self.parts.remove(&self.grain(unit, position)));
+        if grains != 0 {
+            ones(grains).for_each(move |position| _ = self.parts.remove(&self.grain(unit, position)));
+        }
     }
 
     #[inline]
@@ -61,25 +63,33 @@ impl Held {
     }
 
     /// The unit's dirty data, with the part of `extent` in `grains` laid over it. It is taken out.
-    #[inline]
+    #[inline(always)]
     pub fn absorb(&mut self, unit: u32, grains: Grains, extent: Extent) -> Dirty {
         let old = self.take(unit);
         let mut partial = old.partial & !grains;
         if (extent.offset | extent.end()) & u64::from(self.grain_bytes - 1) != 0 {
             let ends = 1 << grains.trailing_zeros() | 1 << grains.ilog2();
-            for position in ones(ends & !old.covered()) {
-                let grain = self.grain(unit, position);
-                let new = extent.within(grain, self.grain_bytes).covered(self.grain_bytes / PARTS);
-                let parts =
-                    self.parts.remove(&grain).unwrap_or(0) | ((1_u32 << new.end) - (1 << new.start)) as u16;
-                if parts != u16::MAX {
-                    self.parts.insert(grain, parts);
-                    partial |= 1 << position;
-                }
-            }
+            partial |= self.add_parts(unit, ends & !old.covered(), extent);
         }
         self.drop_parts(unit, old.partial & !partial);
         Dirty { touched: old.touched | grains, partial, request_bytes: extent.bytes }
+    }
+
+    /// Records what `extent` covers of each of `grains`, and gives those that are still partial.
+    #[inline(never)]
+    fn add_parts(&mut self, unit: u32, grains: Grains, extent: Extent) -> Grains {
+        let mut partial = 0;
+        for position in ones(grains) {
+            let grain = self.grain(unit, position);
+            let new = extent.within(grain, self.grain_bytes).covered(self.grain_bytes / PARTS);
+            let parts =
+                self.parts.remove(&grain).unwrap_or(0) | ((1_u32 << new.end) - (1 << new.start)) as u16;
+            if parts != u16::MAX {
+                self.parts.insert(grain, parts);
+                partial |= 1 << position;
+            }
+        }
+        partial
     }
 
     /// The partial grains of a unit that hold all that `extent` wants of them.

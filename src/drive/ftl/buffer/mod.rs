@@ -32,6 +32,29 @@ pub(crate) struct WriteBuffer {
     flush_at: Option<Nanos>,
 }
 
+/// The grains that are `left` of a range, from position `first` of a unit of `size` grains on.
+struct Split {
+    unit: u32,
+    first: u32,
+    left: u64,
+    size: u32,
+}
+
+impl Iterator for Split {
+    type Item = (u32, Grains);
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.left == 0 {
+            return None;
+        }
+        let count = self.left.min((self.size - self.first).into());
+        let piece = (self.unit, Grains::MAX >> (u64::from(Grains::BITS) - count) << self.first);
+        (self.unit, self.first, self.left) = (self.unit + 1, 0, self.left - count);
+        Some(piece)
+    }
+}
+
 impl WriteBuffer {
     pub fn new(ftl: Box<dyn Ftl>, profile: &DriveConfig, flash: &Flash) -> Self {
         let (buffer, grain_bytes, unit) = (&profile.buffer, flash.geometry().grain_bytes, ftl.unit());
@@ -56,15 +79,10 @@ impl WriteBuffer {
     }
 
     /// Each unit with a grain in `grains`, and those grains.
-    #[inline]
-    fn split(&self, grains: std::ops::Range<u64>) -> impl Iterator<Item = (u32, Grains)> + use<> {
-        let size = u64::from(self.unit.grains);
-        let units = if grains.is_empty() { 0..0 } else { grains.start / size..grains.end.div_ceil(size) };
-        units.map(move |unit| {
-            let (first, end) =
-                (grains.start.saturating_sub(unit * size), (grains.end - unit * size).min(size));
-            (unit as u32, ((1_u128 << end) - (1_u128 << first)) as u64)
-        })
+    #[inline(always)]
+    fn split(&self, grains: std::ops::Range<u64>) -> Split {
+        let (unit, first) = self.unit.place_of(Grain(grains.start));
+        Split { unit, first, left: grains.end - grains.start, size: self.unit.grains }
     }
 
     /// Each logical page of a unit that has any of `grains`, and those grains.
@@ -103,16 +121,11 @@ impl WriteBuffer {
         let is_kept = self.write_back && !sync && self.capacity > 0 && !flash.is_preconditioning();
         for (unit, grains) in self.split(extent.touched(self.grain_bytes)) {
             let dirty = self.held.absorb(unit, grains, extent);
-            if !is_kept {
+            if is_kept {
+                self.keep(unit, grains, dirty, flash)?;
+            } else {
                 self.write_out(unit, dirty, flash)?;
-                continue;
             }
-            self.held.keep(unit, dirty);
-            self.pages(unit, grains).for_each(|_| flash.access_buffer());
-            if self.held.dirty_room > self.most_dirty {
-                flash.behind(|flash| self.drain_to(self.most_dirty, flash))?;
-            }
-            self.claim_room(flash);
         }
         if let Some(delay) = self.flush_after.filter(|_| self.held.dirty_room > 0 && self.flush_at.is_none())
         {
@@ -121,7 +134,19 @@ impl WriteBuffer {
         self.ftl.seal(flash)
     }
 
-    #[inline]
+    /// Holds a unit's dirty data, of which the request wrote `grains`.
+    #[inline(never)]
+    fn keep(&mut self, unit: u32, grains: Grains, dirty: Dirty, flash: &mut Flash) -> Outcome {
+        self.held.keep(unit, dirty);
+        self.pages(unit, grains).for_each(|_| flash.access_buffer());
+        if self.held.dirty_room > self.most_dirty {
+            flash.behind(|flash| self.drain_to(self.most_dirty, flash))?;
+        }
+        self.claim_room(flash);
+        Ok(())
+    }
+
+    #[inline(always)]
     fn write_out(&mut self, unit: u32, mut dirty: Dirty, flash: &mut Flash) -> Outcome {
         self.held.drop_parts(unit, dirty.partial);
         if self.capacity > 0 && !flash.is_preconditioning() {
@@ -193,8 +218,8 @@ impl WriteBuffer {
 
     /// Requests at these offsets come next: see [`Ftl::warm`].
     pub fn warm(&self, offsets: impl Iterator<Item = u64>) {
-        let unit_bytes = u64::from(self.unit.grains * self.grain_bytes);
-        self.ftl.warm_all(&Vec::from_iter(offsets.map(|offset| (offset / unit_bytes) as u32)));
+        let (unit, shift) = (self.unit, self.grain_bytes.trailing_zeros());
+        self.ftl.warm_all(&Vec::from_iter(offsets.map(|offset| unit.place_of(Grain(offset >> shift)).0)));
     }
 
     pub fn wake(&mut self, flash: &mut Flash) -> Outcome {
