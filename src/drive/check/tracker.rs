@@ -181,7 +181,7 @@ impl Tracker {
         data: Data,
         background: bool,
     ) {
-        self.note_in_map(kind, data);
+        self.note_in_map(kind, &data);
         let issued = Issued { kind, from, at, background, stamp: self.stamp(kind, data, !background) };
         self.issued.resize(self.issued.len().max(slot as usize + 1), issued);
         self.issued[slot as usize] = issued;
@@ -189,9 +189,9 @@ impl Tracker {
     }
 
     #[inline(always)]
-    fn note_in_map(&mut self, kind: OpKind, data: Data) {
+    fn note_in_map(&mut self, kind: OpKind, data: &Data) {
         if let Some(map) = self.stored_map.as_mut().filter(|_| kind.programs()) {
-            map.note_program(data);
+            map.note_program(*data);
         }
     }
 
@@ -216,10 +216,10 @@ impl Tracker {
     }
 
     /// An operation of preconditioning, which takes effect as it is issued.
-    pub fn apply_at_once(&mut self, kind: OpKind, from: PhysicalPage, at: PhysicalPage, data: Data) {
+    pub fn apply_at_once(&mut self, kind: OpKind, from: PhysicalPage, at: PhysicalPage, data: &Data) {
         self.note_in_map(kind, data);
         if self.apply_to_whole_page(kind, [from, at], data).is_none() {
-            self.apply_in_steps(kind, from, at, data);
+            self.apply_in_steps(kind, from, at, *data);
         }
     }
 

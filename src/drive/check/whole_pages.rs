@@ -25,7 +25,7 @@ impl Tracker {
         &mut self,
         kind: OpKind,
         [from, at]: [PhysicalPage; 2],
-        data: Data,
+        data: &Data,
     ) -> Option<()> {
         let size = self.geometry.page_grains();
         let is_plain = |at: PhysicalPage| {

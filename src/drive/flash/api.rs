@@ -92,7 +92,7 @@ impl Flash {
     /// Copies a page to another of the same size, by copyback if it can. Copies to other dies overlap.
     #[inline(always)]
     pub fn copy(&mut self, from: PhysicalPage, to: PhysicalPage, data: Data, after: &[OpId]) -> OpId {
-        if self.preconditioning && self.reserve.is_none() && self.scheduler.tracker.is_none() {
+        if self.ignores_copies() {
             return OpId::DONE;
         }
         let geometry = &self.scheduler.geometry;
@@ -102,6 +102,12 @@ impl Flash {
             return self.issue(OpKind::Copy, from, to, data, after);
         }
         self.copy_across(from, to, data, after)
+    }
+
+    /// Copies take no time, and nothing follows them.
+    #[inline(always)]
+    pub(super) fn ignores_copies(&self) -> bool {
+        self.preconditioning && self.reserve.is_none() && self.scheduler.tracker.is_none()
     }
 
     #[inline(never)]
@@ -271,6 +277,7 @@ impl Flash {
             die,
             at,
             from,
+            following: 0,
             waits: 0,
             request,
             job,
@@ -289,15 +296,12 @@ impl Flash {
         data: Data,
         after: &[OpId],
     ) -> OpId {
-        if self.reserve.is_some()
-            && let Some(id) =
-                self.with_reserve(|reserve, flash| reserve.issue(flash, kind, [from, at], data, after))
-        {
-            return id;
+        if self.reserve.is_some() {
+            return self.issue_by_reserve(kind, from, at, &data, after);
         }
         if self.preconditioning {
             if let Some(tracker) = &mut self.scheduler.tracker {
-                tracker.apply_at_once(kind, from, at, data);
+                tracker.apply_at_once(kind, from, at, &data);
             }
             return OpId::DONE;
         }
@@ -309,7 +313,7 @@ impl Flash {
         if urgent && self.scheduler.hazards.covers(at) {
             return self.read_ahead_of_changes(at, data);
         }
-        self.enqueue(kind, [from, at], data, after, urgent)
+        self.enqueue(kind, [from, at], &data, after, urgent)
     }
 
     #[inline(always)]
@@ -317,7 +321,7 @@ impl Flash {
         &mut self,
         kind: OpKind,
         [from, at]: [PhysicalPage; 2],
-        data: Data,
+        data: &Data,
         after: &[OpId],
         urgent: bool,
     ) -> OpId {
@@ -330,13 +334,13 @@ impl Flash {
         }
         scheduler.hazards.enqueue(&op);
         if !matches!(kind, OpKind::Read(_)) {
-            scheduler.hazards.add(at.block, scheduler.pages_of(&op));
+            scheduler.hazards.add(at.block, scheduler.pages_of(&op), 1);
         }
         let die = &mut scheduler.dies[op.die.index()];
         op.spent = die.waiting_from(scheduler.now, Spent::default());
         let id = scheduler.graph.insert(op, after);
         if let Some(tracker) = &mut scheduler.tracker {
-            tracker.issue(id.slot, kind, [from, at], data, background);
+            tracker.issue(id.slot, kind, [from, at], *data, background);
         }
         die.backlog += 1;
         die.queues.backlog += u32::from(background && kind.programs());

@@ -1,10 +1,10 @@
 //! The beginning and end of operations, and where their time went.
 
 use super::die::Stage;
-use super::graph::{NONE, Op};
+use super::graph::NONE;
 use super::scheduler::Scheduler;
 use super::turn::Turn;
-use crate::drive::media::OpKind;
+use crate::drive::media::{OpKind, PhysicalPage};
 use crate::drive::stats::Spent;
 
 impl Turn<'_> {
@@ -28,18 +28,21 @@ impl Turn<'_> {
         }
     }
 
-    /// Completes a copy and gives the next, begun, if they are of one job and nothing else hangs on the change.
+    /// Completes a copy and begins the next, if they are of one job and nothing else hangs on the change. Gives the
+    /// page that it reads.
     #[inline(always)]
-    pub fn pass_to_next_copy(&mut self) -> Option<Op> {
+    pub fn pass_to_next_copy(&mut self) -> Option<PhysicalPage> {
         let die = &mut *self.die;
         let (slot, next_slot) = (die.batch.slots[0], *die.queues.ordinary.front()?);
-        let (done, next) = (self.graph.ops[slot], self.graph.ops[next_slot]);
+        let (done, next) = (&self.graph.ops[slot], &self.graph.ops[next_slot]);
         let copies = done.kind == OpKind::Copy && next.kind == OpKind::Copy;
         let alone = done.first_edge == NONE
             && next.waits == 0
             && die.queues.urgent.is_empty()
             && die.queues.host.is_empty();
-        if !(copies && alone && done.job != NONE && done.job == next.job) {
+        let (is_run, from) = (next.following != 0, next.from);
+        let fits = !is_run || done.from.block == from.block && done.at.block == next.at.block;
+        if !(copies && alone && fits && done.job != NONE && done.job == next.job) {
             return None;
         }
         let (job, counts) = (&mut self.accounts.jobs[done.job], &mut self.accounts.recorder.flash);
@@ -47,16 +50,25 @@ impl Turn<'_> {
         (counts.reads, counts.programs) = (counts.reads + 1, counts.programs + 1);
         counts.bytes_programmed += u64::from(self.times.page_bytes);
         self.hazards.remove(done.at);
-        self.hazards.dequeue(&done);
-        die.queues.ordinary.pop_front();
         die.queues.complete_background_program();
         die.settle(self.now);
         die.backlog -= 1;
-        die.batch.set_single(next_slot);
-        self.graph.ops[next_slot].spent.gc = next.spent.gc.wrapping_add(die.job_clock(self.now));
         die.in_job = true;
-        self.graph.remove(slot);
-        Some(next)
+        if is_run {
+            // The run's first copy differs from the one that is done only in its pages, so it takes that one's slot.
+            let [_, at] = self.graph.take_first(next_slot);
+            let op = self.graph.reuse(slot);
+            (op.from.page, op.at.page) = (from.page, at.page);
+            die.batch.set_single(slot);
+        } else {
+            self.hazards.dequeue(done);
+            self.graph.remove(slot);
+            die.queues.ordinary.pop_front();
+            die.batch.set_single(next_slot);
+            let spent = &mut self.graph.ops[next_slot].spent;
+            spent.gc = spent.gc.wrapping_add(die.job_clock(self.now));
+        }
+        Some(from)
     }
 }
 

@@ -65,7 +65,7 @@ pub(super) struct Batch {
 }
 
 impl Batch {
-    #[inline]
+    #[inline(always)]
     pub fn set_single(&mut self, slot: u32) {
         self.slots[0] = slot;
         (self.planes, self.levels, self.chained, self.bus, self.array) = (1, 1, false, 0, 0);
@@ -163,20 +163,20 @@ impl Die {
     }
 
     /// All the time so far that it has given to background jobs.
-    #[inline]
+    #[inline(always)]
     pub fn job_clock(&self, now: u64) -> u64 {
         self.job_time + if self.in_job { now - self.since } else { 0 }
     }
 
     /// What an operation has spent when it becomes ready. `before` is what the last that it waited for spent. Its
     /// start adds the job clock's later reading, which leaves the time that jobs took in between.
-    #[inline]
+    #[inline(always)]
     pub fn waiting_from(&self, now: u64, before: Spent) -> Spent {
         Spent { gc: before.gc.wrapping_sub(self.job_clock(now)), ..before }
     }
 
     /// Accounts for the time since it last began something.
-    #[inline]
+    #[inline(always)]
     pub fn settle(&mut self, now: u64) {
         self.job_time = self.job_clock(now);
         self.busy += now - self.since;

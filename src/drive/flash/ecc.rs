@@ -210,7 +210,7 @@ impl Scheduler {
             tracker.repeat(DieId(index as u32), batch.slots());
         }
         let lead = self.graph.ops[batch.slots[0]];
-        self.turn(index).sense(&lead, Stage::Sensing)
+        self.turn(index).sense(lead.from, Stage::Sensing)
     }
 }
 

@@ -1,20 +1,19 @@
 //! The energy that the dies take, and the most current that their arrays draw at once.
 
 use super::die::Die;
-use super::graph::Op;
 use super::scheduler::Scheduler;
 use super::turn::Turn;
 use crate::bench::timing::Energies;
 use crate::drive::media::{DieKind, OpKind};
 use crate::drive::stats::figures::EnergyResult;
 
-/// What an array does.
+/// What an array does, and to which page of its blocks or at which depth.
 #[derive(Clone, Copy)]
 pub(super) enum Work {
-    Read,
-    Program,
+    Read(u32),
+    Program(OpKind, u32),
     /// The program of a copy, which is of one whole page.
-    Copy,
+    Copy(u32),
     Erase(u32),
 }
 
@@ -27,7 +26,7 @@ struct Load {
 }
 
 impl Load {
-    #[inline]
+    #[inline(always)]
     fn new(picojoules: f64, busy: u64, scale: f64) -> Self {
         Self { picojoules, busy, microamperes: (picojoules * scale / busy.max(1) as f64 + 0.5) as u32 }
     }
@@ -96,14 +95,23 @@ impl Meter {
     #[inline(always)]
     pub fn pass(&mut self, dies: &mut [Die], index: usize, now: u64) {
         let Draw { end, microamperes, .. } = dies[index].draw;
-        if end > now {
-            return;
-        }
-        if self.booked > self.peak && microamperes > 0 {
+        if self.may_peak() && end <= now && microamperes > 0 {
             self.seek_peak(dies, end);
         }
-        self.booked -= microamperes;
-        dies[index].draw.microamperes = 0;
+        self.lapse(&mut dies[index].draw, now);
+    }
+
+    #[inline(always)]
+    pub fn may_peak(&self) -> bool {
+        self.booked > self.peak
+    }
+
+    /// All that [`Self::pass`] does unless [`Self::may_peak`].
+    #[inline(always)]
+    pub fn lapse(&mut self, draw: &mut Draw, now: u64) {
+        if draw.end <= now {
+            self.booked -= std::mem::take(&mut draw.microamperes);
+        }
     }
 
     #[cold]
@@ -120,26 +128,24 @@ impl Meter {
 impl Turn<'_> {
     /// The die's array works on its batch from `start` on, for `busy`.
     #[inline(always)]
-    pub fn draw(&mut self, work: Work, lead: &Op, start: u64, busy: u64) {
+    pub fn draw(&mut self, work: Work, start: u64, busy: u64) {
         let (times, batch) = (self.times, &self.die.batch);
         let Some(rates) = &times.rates else { return };
-        let load = |picojoules: u64| Load::new(picojoules as f64, busy, rates.scale);
-        let by_layer = |energies: &[u64]| load(energies[(lead.at.page / times.pages_per_layer) as usize]);
-        let is_subpage = || {
-            matches!(lead.kind, OpKind::Subpage(_)) && times.programmed_bytes(lead.kind) < times.page_bytes
-        };
+        let (table, scale) = (&rates.table, rates.scale);
         let (account, of_plane) = match work {
-            Work::Read => (0, rates.pages[lead.from.page as usize][0]),
-            Work::Program if batch.levels > 1 => (1, by_layer(&rates.table.fsp_pj)),
-            Work::Program if is_subpage() => (1, by_layer(&rates.table.subpage_program_pj)),
-            Work::Program | Work::Copy => (1, rates.pages[lead.at.page as usize][1]),
-            Work::Erase(depth) => (2, load(rates.table.erase_pj[depth as usize])),
+            Work::Read(page) => (0, rates.pages[page as usize][0]),
+            Work::Program(kind, page) if batch.levels > 1 || times.is_part_of_page(kind) => {
+                let energies = if batch.levels > 1 { &table.fsp_pj } else { &table.subpage_program_pj };
+                (1, Load::new(energies[(page / times.pages_per_layer) as usize] as f64, busy, scale))
+            }
+            Work::Program(_, page) | Work::Copy(page) => (1, rates.pages[page as usize][1]),
+            Work::Erase(depth) => (2, Load::new(table.erase_pj[depth as usize] as f64, busy, scale)),
         };
         // Most operations are of one page, which spares them the division.
         let Load { picojoules, microamperes, .. } = if batch.planes == 1 && busy == of_plane.busy {
             of_plane
         } else {
-            Load::new(of_plane.picojoules * f64::from(batch.planes), busy, rates.scale)
+            Load::new(of_plane.picojoules * f64::from(batch.planes), busy, scale)
         };
         self.meter.picojoules[account] += picojoules;
         self.meter.book(&mut self.die.draw, start, start + busy, microamperes.into());

@@ -50,7 +50,7 @@ impl Engine {
     }
 
     /// Runs every event up to and including `time`.
-    #[inline]
+    #[inline(always)]
     pub fn run_until(&mut self, time: u64) {
         self.flash.scheduler.run_until(time);
     }
@@ -68,7 +68,7 @@ impl Engine {
     }
 
     /// The time that the FTL must be woken at, or `u64::MAX`.
-    #[inline]
+    #[inline(always)]
     pub fn timer(&mut self) -> &mut u64 {
         if self.has_open_promises() {
             self.flash.timer = self.flash.timer.min(self.next_event().unwrap_or(u64::MAX));
@@ -83,17 +83,17 @@ impl Engine {
 
     #[inline]
     pub fn queued_operations(&self) -> usize {
-        self.flash.scheduler.graph.ops.live()
+        self.flash.scheduler.graph.live()
     }
 
     /// Takes in a request that will reach the FTL after `delay`, and gives its number.
-    #[inline]
+    #[inline(always)]
     pub fn open_request(&mut self, request: Request, flow: u8, delay: u64) -> u32 {
         self.flash.scheduler.accounts.open(request, flow, delay)
     }
 
     /// The request waits for the operations that are issued until [`Self::end_request`]. Gives it, and its flow.
-    #[inline]
+    #[inline(always)]
     pub fn begin_request(&mut self, number: u32) -> (Request, u8) {
         self.flash.request = number;
         let open = &self.flash.scheduler.accounts.requests[number];
@@ -114,7 +114,7 @@ impl Engine {
     }
 
     /// A request that the FTL could not take is not `counted`.
-    #[inline]
+    #[inline(always)]
     pub fn end_request(&mut self, counted: bool) {
         let (slot, scheduler) = (std::mem::replace(&mut self.flash.request, NONE), &mut self.flash.scheduler);
         let open = &mut scheduler.accounts.requests[slot];

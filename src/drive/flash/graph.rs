@@ -34,6 +34,8 @@ pub(super) struct Op {
     pub at: PhysicalPage,
     /// The source of a copy, or of a program into a replacement block; otherwise the same as `at`.
     pub from: PhysicalPage,
+    /// The later copies of a [run](super::runs): bit `n` for the page `n + 1` after `from`.
+    pub following: u64,
     /// Operations that it still waits for.
     pub waits: u32,
     /// The slot of the request that waits for it, or `NONE`.
@@ -53,9 +55,17 @@ pub(super) struct Graph {
     /// The waiting operation, and the next edge from the same source.
     edges: Pool<(u32, u32)>,
     serial: u32,
+    /// The later copies of all runs.
+    pub following: usize,
 }
 
 impl Graph {
+    /// Operations that are not complete.
+    #[inline(always)]
+    pub fn live(&self) -> usize {
+        self.ops.live() + self.following
+    }
+
     #[inline(always)]
     pub fn insert(&mut self, op: Op, after: &[OpId]) -> OpId {
         self.serial = self.serial.checked_add(1).unwrap_or(1);
@@ -80,7 +90,15 @@ impl Graph {
         self.ops.remove(slot).serial = OpId::DONE.serial;
     }
 
-    #[inline]
+    /// The operation is complete, and its slot goes to one that nothing can name.
+    #[inline(always)]
+    pub fn reuse(&mut self, slot: u32) -> &mut Op {
+        let op = &mut self.ops[slot];
+        op.serial = OpId::DONE.serial;
+        op
+    }
+
+    #[inline(always)]
     pub fn is_done(&self, id: OpId) -> bool {
         self.ops.last_in(id.slot).is_none_or(|op| op.serial != id.serial)
     }

@@ -32,10 +32,9 @@ impl Hazards {
         if op.queue == Queue::Urgent {
             return;
         }
-        let mut count = |block: Block| self.0[block.index()].uses[op.queue as usize] += by;
-        count(op.at.block);
+        self.0[op.at.block.index()].uses[op.queue as usize] += by;
         if op.from.block != op.at.block {
-            count(op.from.block);
+            self.0[op.from.block.index()].uses[op.queue as usize] += by;
         }
     }
 
@@ -52,8 +51,8 @@ impl Hazards {
     /// Whether an operation of that queue shares a block with `op`.
     #[inline(always)]
     pub fn is_in(&self, queue: Queue, op: &Op) -> bool {
-        let is_used = |block: Block| self.0[block.index()].uses[queue as usize] > 0;
-        is_used(op.at.block) || is_used(op.from.block)
+        self.0[op.at.block.index()].uses[queue as usize] > 0
+            || self.0[op.from.block.index()].uses[queue as usize] > 0
     }
 
     #[inline]
@@ -61,21 +60,21 @@ impl Hazards {
         self.0[block.index()].operations > 0
     }
 
-    /// These pages are to be changed.
+    /// These pages are to be changed, by so many operations.
     #[inline(always)]
-    pub fn add(&mut self, block: Block, pages: Range<u32>) {
+    pub fn add(&mut self, block: Block, pages: Range<u32>, operations: u32) {
         let (entry, first, end) = (&mut self.0[block.index()], pages.start as u16, pages.end as u16);
         if entry.operations == 0 {
-            *entry = Changing { operations: 1, first, end, rising: true, ..*entry };
+            *entry = Changing { operations, first, end, rising: true, ..*entry };
         } else {
-            entry.operations += 1;
+            entry.operations += operations;
             entry.rising &= first >= entry.end;
             (entry.first, entry.end) = (entry.first.min(first), entry.end.max(end));
         }
     }
 
     /// The block's oldest change is complete.
-    #[inline]
+    #[inline(always)]
     pub fn remove(&mut self, at: PhysicalPage) {
         let entry = &mut self.0[at.block.index()];
         entry.operations -= 1;

@@ -51,7 +51,7 @@ impl Flash {
     ) -> OpId {
         let host_passes = self.host_passes;
         self.host_passes &= !self.read_priority;
-        let read = self.enqueue(kind, [at; 2], data, after, false);
+        let read = self.enqueue(kind, [at; 2], &data, after, false);
         self.host_passes = host_passes;
         self.scheduler.graph.ops[read.slot].hastens = self.read_priority;
         read

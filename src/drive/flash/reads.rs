@@ -33,6 +33,7 @@ impl Scheduler {
         for &slot in queued.chain(running.into_iter().flatten().flat_map(|batch| batch.slots())) {
             let op = &self.graph.ops[slot];
             match op.kind {
+                _ if op.following != 0 && op.at != at => at = op.later_source(at).unwrap_or(at),
                 _ if op.at == at && op.from != at => at = op.from,
                 OpKind::Program | OpKind::Subpage(_) if op.at == at => return Source::Program(slot),
                 OpKind::Erase(_) if op.at.block == at.block && self.pages_of(op).contains(&at.page) => {
@@ -45,7 +46,7 @@ impl Scheduler {
     }
 
     /// The pages of its block that an operation works on.
-    #[inline]
+    #[inline(always)]
     pub(super) fn pages_of(&self, op: &Op) -> std::ops::Range<u32> {
         match op.kind {
             OpKind::Erase(part) => part.span(self.geometry.kind_of(op.at.block).profile.pages_per_block()),
@@ -86,8 +87,8 @@ impl Flash {
     pub(super) fn read_ahead_of_changes(&mut self, at: PhysicalPage, data: Data) -> OpId {
         let kind = OpKind::Read(data.present());
         let slot = match self.scheduler.source_of(at, usize::MAX) {
-            Source::Page(from) => return self.enqueue(kind, [from; 2], data, &[], true),
-            Source::Erased => return self.enqueue(kind, [at; 2], data, &[], false),
+            Source::Page(from) => return self.enqueue(kind, [from; 2], &data, &[], true),
+            Source::Erased => return self.enqueue(kind, [at; 2], &data, &[], false),
             Source::Program(slot) => slot,
         };
         self.scheduler.accounts.recorder.flash.forwarded_reads += 1;
@@ -116,7 +117,7 @@ impl Flash {
             let urgent = self.read_priority && !self.scheduler.hazards.covers(at);
             let read = match self.awaited_entries() {
                 Some(loaded) => self.read_once_mapped(OpKind::Read(mask), at, Data::default(), &[loaded]),
-                None => self.enqueue(OpKind::Read(mask), [at; 2], Data::default(), &[], urgent),
+                None => self.enqueue(OpKind::Read(mask), [at; 2], &Data::default(), &[], urgent),
             };
             if let Some(decoder) = self.scheduler.decoder.as_mut().filter(|_| self.scheduler.times[0].errs) {
                 decoder.stand_ins.insert(read.slot);

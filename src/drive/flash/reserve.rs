@@ -85,8 +85,7 @@ impl Reserve {
     }
 
     /// Issues an operation of the FTL where its blocks now are.
-    #[inline(never)]
-    pub fn issue(
+    fn issue(
         &mut self,
         flash: &mut Flash,
         kind: OpKind,
@@ -261,6 +260,20 @@ impl Flash {
         let result = work(&mut reserve, self);
         self.reserve = Some(reserve);
         Some(result)
+    }
+
+    /// Kept out of line, so that a drive with no reserve can keep an operation's parts in registers.
+    #[inline(never)]
+    pub(super) fn issue_by_reserve(
+        &mut self,
+        kind: OpKind,
+        from: PhysicalPage,
+        at: PhysicalPage,
+        data: &Data,
+        after: &[OpId],
+    ) -> OpId {
+        self.with_reserve(|reserve, flash| reserve.issue(flash, kind, [from, at], *data, after))
+            .expect("the caller saw it")
     }
 
     /// The timer has fired, perhaps for a block that has grown too old.

@@ -2,25 +2,19 @@
 //!
 //! Each step gives the time of the die's next event.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use super::accounts::Accounts;
 use super::die::{Channel, Die, Stage};
 use super::ecc::Decoder;
 use super::energy::Meter;
+use super::events::Events;
 use super::graph::Graph;
 use super::hazards::Hazards;
 use super::times::DieTimes;
 use crate::drive::check::Tracker;
 use crate::drive::config::DriveConfig;
 use crate::drive::media::{DieId, Geometry};
-
-#[inline]
-fn event(time: u64, die: usize) -> Reverse<u128> {
-    Reverse(u128::from(time) << 64 | die as u128)
-}
 
 /// Channels and dies, with their queues.
 pub(super) struct Scheduler {
@@ -31,8 +25,7 @@ pub(super) struct Scheduler {
     pub dies: Vec<Die>,
     pub times: Vec<DieTimes>,
     pub channels: Vec<Channel>,
-    /// Each working die's next step: the time above the die's number.
-    events: BinaryHeap<Reverse<u128>>,
+    events: Events,
     /// Dies that may have something new to start.
     pub woken: Vec<DieId>,
     /// Reads that get their priority when the batch that they waited for is complete.
@@ -60,7 +53,7 @@ impl Scheduler {
                 .map(|kind| DieTimes::new(kind, &profile.controller, dies_on_a_channel))
                 .collect(),
             channels: vec![Channel::default(); geometry.channels as usize],
-            events: BinaryHeap::new(),
+            events: Events::new(),
             woken: Vec::new(),
             to_hasten: Vec::new(),
             short_copies: profile.controller.status_polls == 0,
@@ -74,27 +67,33 @@ impl Scheduler {
 
     #[inline]
     pub(super) fn next_event(&self) -> Option<u64> {
-        let die = self.events.peek().map(|event| (event.0 >> 64) as u64);
+        let die = self.events.first().map(|(time, _)| time);
         die.into_iter().chain(self.accounts.next_finish()).min()
     }
 
     /// Runs every event up to and including `time`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn run_until(&mut self, time: u64) {
-        while let Some(&Reverse(first)) = self.events.peek().filter(|first| (first.0 >> 64) as u64 <= time) {
-            let index = first as u64 as usize;
-            self.now = (first >> 64) as u64;
-            // A step adds no event, so the die's own is still on top after it.
-            let due = self.step(index);
-            self.note(index, due);
-            match due {
-                Some(due) => *self.events.peek_mut().expect("it was just seen") = event(due, index),
-                None => drop(self.events.pop()),
-            }
-            self.start_woken();
+        if self.events.first().is_some_and(|(first, _)| first <= time) {
+            self.step_until(time);
         }
         self.now = self.now.max(time);
         self.accounts.finish_until(self.now);
+    }
+
+    #[inline(never)]
+    fn step_until(&mut self, time: u64) {
+        while let Some((now, index)) = self.events.first().filter(|&(first, _)| first <= time) {
+            self.now = now;
+            self.meter.pass(&mut self.dies, index, now);
+            let die = &self.dies[index];
+            let may_copy = die.stage == Stage::SensingCopy || die.in_job;
+            let due = if may_copy { self.step_copies(index, time) } else { self.step_batch(index) };
+            self.note(index, due);
+            // A step adds no event, so the die's own is still the first after it.
+            self.events.renew_first(due);
+            self.start_woken();
+        }
     }
 
     /// Starts or suspends the dies that have new work.
@@ -117,7 +116,7 @@ impl Scheduler {
             };
             if let Some(due) = due {
                 self.note(index, Some(due));
-                self.events.push(event(due, index));
+                self.events.push(due, index);
             }
         }
         self.woken.clear();
@@ -131,33 +130,44 @@ impl Scheduler {
     /// Suspends the die, if that is in time, and takes back the event of its operation's end.
     #[inline(never)]
     fn interrupt(&mut self, index: usize) -> Option<u64> {
-        let old =
-            *self.events.iter().find(|event| event.0 as u64 as usize == index).expect("the die is busy");
-        self.turn(index).suspend((old.0 >> 64) as u64).inspect(|_| self.events.retain(|&other| other != old))
+        let end = self.events.time_of(index).expect("the die is busy");
+        self.turn(index).suspend(end).inspect(|_| self.events.remove(index))
     }
 
-    /// GC's copies are most of all events, so their steps are kept apart from the rest, and short.
+    /// GC's copies are most of all events, so their steps are kept apart from the rest, and short. The die goes on
+    /// from one to the next for as long as nothing else happens before `time`.
     #[inline(always)]
-    fn step(&mut self, index: usize) -> Option<u64> {
-        self.meter.pass(&mut self.dies, index, self.now);
-        let (short_copies, mut turn) = (self.short_copies, self.turn(index));
-        if turn.die.stage == Stage::SensingCopy {
-            return Some(turn.program_copy());
-        }
-        if short_copies
-            && matches!(turn.die.stage, Stage::Changing | Stage::Committed)
-            && let Some(next) = turn.pass_to_next_copy()
-        {
-            return Some(turn.sense(&next, Stage::SensingCopy));
-        }
-        self.step_batch(index)
+    fn step_copies(&mut self, index: usize, time: u64) -> Option<u64> {
+        let short_copies = self.short_copies;
+        let is_alone = short_copies && self.woken.is_empty() && self.accounts.recorder.diary.is_none();
+        let alone_until = if is_alone { time.min(self.events.second_time()) } else { 0 };
+        let mut turn = self.turn(index);
+        let due = loop {
+            let due = if turn.die.stage == Stage::SensingCopy {
+                turn.program_copy()
+            } else if short_copies
+                && matches!(turn.die.stage, Stage::Changing | Stage::Committed)
+                && let Some(from) = turn.pass_to_next_copy()
+            {
+                turn.sense(from, Stage::SensingCopy)
+            } else {
+                break None;
+            };
+            if due >= alone_until || turn.meter.may_peak() {
+                break Some(due);
+            }
+            turn.now = due;
+            turn.meter.lapse(&mut turn.die.draw, due);
+        };
+        self.now = turn.now;
+        due.or_else(|| self.step_batch(index))
     }
 
     #[inline(never)]
     fn step_batch(&mut self, index: usize) -> Option<u64> {
         let turn = self.turn(index);
         match turn.die.stage {
-            Stage::SensingCopy => unreachable!("`step` takes it"),
+            Stage::SensingCopy => unreachable!("`step_copies` takes it"),
             Stage::Sensing => return Some(turn.send()),
             Stage::Decoding => return Some(self.set_level(index)),
             Stage::Shifting => return Some(self.retry(index)),

@@ -91,14 +91,16 @@ fn search(
 ) -> Option<Pick> {
     let mut passed = Passed::new();
     let mut group: Option<Group> = None;
-    for (position, &slot) in queue.iter().take(WINDOW).enumerate() {
+    let mut seen = 0;
+    for (position, &slot) in queue.iter().enumerate() {
         let op = &ops[slot];
+        seen += op.count();
         match &mut group {
             None if passed.allow(op) && may_start(op) => group = Some(Group::new(op, position, times)),
             Some(group) if group.wants(op) && passed.allow(op) && may_start(op) => group.add(op, position),
             _ => passed.add(op),
         }
-        if group.as_ref().is_some_and(Group::is_full) {
+        if seen >= WINDOW || group.as_ref().is_some_and(Group::is_full) {
             break;
         }
     }

@@ -8,7 +8,7 @@ use super::turn::Turn;
 use crate::base::units::Nanos;
 use crate::die::PartialBlock;
 use crate::drive::check::{Charge, Step};
-use crate::drive::media::OpKind;
+use crate::drive::media::{OpKind, PhysicalPage};
 
 impl Turn<'_> {
     /// Starts what the die should do next, if it has anything.
@@ -29,24 +29,29 @@ impl Turn<'_> {
             die.stage = Stage::Idle;
             return None;
         };
-        die.queues.take(found, &die.batch, &self.graph.ops);
+        let &Op { kind, from, at, following, .. } = &self.graph.ops[die.batch.slots[0]];
+        if following == 0 {
+            die.queues.take(found, &die.batch, &self.graph.ops);
+        } else {
+            die.batch.slots[0] = self.graph.split_first(die.batch.slots[0]);
+            self.hazards.enqueue(&self.graph.ops[die.batch.slots[0]]);
+        }
         self.begin_batch();
-        let lead = self.lead();
-        Some(match lead.kind {
-            OpKind::Copy => self.sense(&lead, Stage::SensingCopy),
-            OpKind::Read(_) => self.sense(&lead, Stage::Sensing),
+        Some(match kind {
+            OpKind::Copy => self.sense(from, Stage::SensingCopy),
+            OpKind::Read(_) => self.sense(from, Stage::Sensing),
             OpKind::Erase(part) => self.erase_batch(part),
-            _ => self.load(&lead),
+            _ => self.load(kind, at),
         })
     }
 
     #[inline(always)]
-    pub fn sense(mut self, lead: &Op, stage: Stage) -> u64 {
+    pub fn sense(&mut self, from: PhysicalPage, stage: Stage) -> u64 {
         let planes = self.die.batch.planes;
-        let busy = self.times.read_busy(lead.from, planes);
+        let busy = self.times.read_busy(from, planes);
         (self.die.stage, self.die.batch.array) = (stage, busy);
         let start = self.command(self.times.table.bus.read_command_ns.0 * u64::from(planes));
-        self.draw(Work::Read, lead, start, busy);
+        self.draw(Work::Read(from.page), start, busy);
         start + busy
     }
 
@@ -81,15 +86,16 @@ impl Turn<'_> {
     }
 
     /// Takes the die's next batch now, for a cache command, if it `suits`. That gets the batch's kind, the batch, and
-    /// the length of its queue.
+    /// whether its queue has more than two programs' pages.
     #[inline(always)]
-    fn chain(&mut self, suits: impl Fn(OpKind, &Batch, usize) -> bool) -> bool {
+    fn chain(&mut self, suits: impl Fn(OpKind, &Batch, bool) -> bool) -> bool {
         if !self.times.cache {
             return false;
         }
         let (mut next, ops, queues) = (Batch::default(), &self.graph.ops, &mut self.die.queues);
         let Some(found) = queues.find(ops, self.hazards, self.times, &mut next) else { return false };
-        if !suits(ops[next.slots[0]].kind, &next, queues.of(found.0).len()) {
+        let is_long = self.graph.has_more_than(queues.of(found.0), 2 * self.times.planes);
+        if !suits(ops[next.slots[0]].kind, &next, is_long) {
             return false;
         }
         queues.take(found, &next, ops);
@@ -103,24 +109,24 @@ impl Turn<'_> {
         self.die.batch = self.die.next.take().expect("the caller saw it");
         self.begin_batch();
         self.accounts.recorder.flash.cache_operations += 1;
-        let (lead, loaded, now) = (self.lead(), self.die.batch.loaded, self.now);
-        if !matches!(lead.kind, OpKind::Read(_)) {
-            return self.program_batch(&lead, loaded.max(now));
+        let (&Op { kind, at, from, .. }, loaded, now) = (self.lead(), self.die.batch.loaded, self.now);
+        if !matches!(kind, OpKind::Read(_)) {
+            return self.program_batch(kind, at, loaded.max(now));
         }
-        let busy = self.times.read_busy(lead.at, 1);
+        let busy = self.times.read_busy(at, 1);
         (self.die.stage, self.die.batch.array) = (Stage::Sensing, busy);
         self.die.batch.bus = self.times.table.bus.read_command_ns.0;
-        self.draw(Work::Read, &lead, loaded, busy);
+        self.draw(Work::Read(from.page), loaded, busy);
         (loaded + busy).max(now)
     }
 
     /// Loads every page of a program, and starts it. A full sequence keeps the bus while the die stores each level:
     /// if two dies took turns at it, both would finish loading late.
     #[inline(always)]
-    fn load(mut self, lead: &Op) -> u64 {
+    fn load(mut self, kind: OpKind, at: PhysicalPage) -> u64 {
         let (times, pages, levels) =
             (self.times, self.die.batch.len() as u64, u64::from(self.die.batch.levels));
-        let bytes = times.program_bytes(lead.kind);
+        let bytes = times.program_bytes(kind);
         self.channel.bytes_written += pages * u64::from(bytes);
         let of_page =
             if bytes == times.page_moved { times.page_in } else { times.table.bus.data_in.time(bytes).0 };
@@ -131,22 +137,20 @@ impl Turn<'_> {
         }
         let loaded = self.transfer(time + stores);
         (self.die.batch.bus, self.die.batch.array) = (time, stores);
-        self.program_batch(lead, loaded)
+        self.program_batch(kind, at, loaded)
     }
 
     #[inline(always)]
-    fn program_batch(mut self, lead: &Op, start: u64) -> u64 {
+    fn program_batch(mut self, kind: OpKind, at: PhysicalPage, start: u64) -> u64 {
         let (times, batch) = (self.times, &self.die.batch);
-        let busy = times.program_busy(lead.kind, lead.at, batch);
+        let busy = times.program_busy(kind, at, batch);
         let (chained, bus, planes) = (batch.chained, batch.bus + times.polls, times.planes);
         // To take a batch early that lacks a plane, or that could become a full sequence, would cost more than it gains.
-        let cache = lead.kind == OpKind::Program
+        let cache = kind == OpKind::Program
             && times.levels == 1
-            && self.chain(|kind, next, queued| {
-                kind == OpKind::Program && (next.len() == planes || queued > 2 * planes)
-            });
+            && self.chain(|kind, next, is_long| kind == OpKind::Program && (next.len() == planes || is_long));
         self.observe(Step::Program { copyback: false, chained, cache }, busy, bus);
-        self.draw(Work::Program, lead, start, busy);
+        self.draw(Work::Program(kind, at.page), start, busy);
         self.die.batch.array += busy;
         if cache {
             self.die.stage = Stage::Caching(start + busy);
@@ -171,10 +175,11 @@ impl Turn<'_> {
     }
 
     #[inline(always)]
-    pub fn program_copy(mut self) -> u64 {
-        let (times, lead, batch) = (self.times, self.lead(), &mut self.die.batch);
-        let copyback = times.copyback && lead.within_plane;
-        let (sensed, busy) = (batch.array, times.pages[lead.at.page as usize].1);
+    pub fn program_copy(&mut self) -> u64 {
+        let &Op { at, within_plane, .. } = self.lead();
+        let (times, batch) = (self.times, &mut self.die.batch);
+        let copyback = times.copyback && within_plane;
+        let (sensed, busy) = (batch.array, times.pages[at.page as usize].1);
         let (commands, polls) = (batch.bus, times.polls);
         batch.array += busy;
         // A copyback's program has no data, so its cycles are those of a read's command.
@@ -190,7 +195,7 @@ impl Turn<'_> {
         };
         self.observe(Step::Read { copyback, chained: false, cache: false }, sensed, commands + polls + out);
         self.observe(Step::Program { copyback, chained: false, cache: false }, busy, load + polls);
-        self.draw(Work::Copy, &lead, start, busy);
+        self.draw(Work::Copy(at.page), start, busy);
         if copyback {
             self.die.stage = Stage::Committed;
             return start + busy;
@@ -207,7 +212,7 @@ impl Turn<'_> {
         self.die.batch.array = busy;
         let end = self.command(command.0 * u64::from(planes)) + busy;
         self.observe(Step::Erase(part), busy, self.die.batch.bus + times.polls);
-        self.draw(Work::Erase(depth), &self.lead(), end - busy, busy);
+        self.draw(Work::Erase(depth), end - busy, busy);
         self.change(0, end)
     }
 
@@ -220,7 +225,7 @@ impl Turn<'_> {
     /// Lets a program or an erase run until `end`, unless a read is waiting already. An erase gives no
     /// `program_start`.
     #[inline(always)]
-    fn change(self, program_start: u64, end: u64) -> u64 {
+    fn change(&mut self, program_start: u64, end: u64) -> u64 {
         let die = &mut *self.die;
         // The die takes no `B0h` before it has the operation's last command.
         die.commanded_at = if program_start == 0 { end - die.batch.array } else { program_start };
@@ -231,7 +236,7 @@ impl Turn<'_> {
 
     /// Suspends the operation that would finish at `end`, unless it would be over before the die was ready.
     #[inline(always)]
-    pub fn suspend(mut self, end: u64) -> Option<u64> {
+    pub fn suspend(&mut self, end: u64) -> Option<u64> {
         let (die, table) = (&mut *self.die, &self.times.table);
         let (command, settling) = (table.bus.command_ns.0, offered(table.busy.suspend_ns));
         let asked = self.channel.next_command(self.now).max(die.commanded_at) + command;

@@ -148,6 +148,12 @@ impl DieTimes {
         }
     }
 
+    /// It is a program of less than the whole page.
+    #[inline(always)]
+    pub fn is_part_of_page(&self, kind: OpKind) -> bool {
+        matches!(kind, OpKind::Subpage(_)) && self.programmed_bytes(kind) < self.page_bytes
+    }
+
     #[inline]
     pub fn read_busy(&self, at: PhysicalPage, planes: u8) -> u64 {
         self.pages[at.page as usize].0 + extra(&self.table.multi_plane_extra.read_ns, planes)
@@ -157,9 +163,7 @@ impl DieTimes {
     pub fn program_busy(&self, kind: OpKind, at: PhysicalPage, batch: &Batch) -> u64 {
         let by_layer = |times: &[Nanos]| times[(at.page / self.pages_per_layer) as usize].0;
         let busy = match kind {
-            OpKind::Subpage(_) if self.programmed_bytes(kind) < self.page_bytes => {
-                by_layer(&self.table.busy.subpage_program_ns)
-            }
+            _ if self.is_part_of_page(kind) => by_layer(&self.table.busy.subpage_program_ns),
             _ if batch.levels > 1 => by_layer(&self.table.busy.fsp_ns),
             _ => self.pages[at.page as usize].1,
         };

@@ -41,8 +41,8 @@ impl Scheduler {
 impl Turn<'_> {
     /// The first operation of the die's batch.
     #[inline(always)]
-    pub fn lead(&self) -> Op {
-        self.graph.ops[self.die.batch.slots[0]]
+    pub fn lead(&self) -> &Op {
+        &self.graph.ops[self.die.batch.slots[0]]
     }
 
     /// Books the channel for data of the batch, and gives the end of the booking.

@@ -51,6 +51,8 @@ impl LogicalPage {
 
 /// Which grain is in each position of a page that is read or programmed. It is made of items of one size, a power of
 /// two, each of which starts at a multiple of that size.
+///
+/// Hot paths pass it by reference: a copy made just after it is built waits for every earlier store, cache misses too.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Data {
     items: [u32; MAX_GRAINS],

@@ -160,12 +160,12 @@ impl Geometry {
         u64::from(self.logical_pages) * u64::from(self.page_bytes)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn plane_of(&self, block: Block) -> PlaneId {
         PlaneId(self.plane_of_block[block.index()].into())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn site_of(&self, block: Block) -> &PlaneSite {
         &self.planes[self.plane_of(block).index()]
     }

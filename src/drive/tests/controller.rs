@@ -152,3 +152,24 @@ fn the_short_path_for_copies_changes_no_figure() {
     }
     assert!(copied > 10_000, "{copied}");
 }
+
+/// The data check keeps copies apart, so these runs have none. Their blocks are longer than a run can be.
+#[test]
+fn queueing_copies_as_runs_changes_no_figure() {
+    let keys = "controller.fsp=false controller.multi_plane=false controller.status_polls=0 mapping.unit_bytes=0 \
+        die.layers=32 drive.fill=0.9 drive.precondition=steady";
+    let mut copied = 0;
+    for ftl in ["page", "gc-z"] {
+        let scheme = Scheme::named(ftl).unwrap();
+        for case in (0..24).filter_map(|seed| Case::new(scheme, keys, seed)) {
+            let [runs, singly] = [false, true].map(|no_short_paths| {
+                let mut simulation = case.simulation(scheme, 1).check(false);
+                simulation.no_short_paths = no_short_paths;
+                simulation.run(&mut Listed(case.requests.clone().into_iter())).unwrap()
+            });
+            assert_eq!(runs, singly, "{}", case.overrides);
+            copied += runs.gc.copied_pages;
+        }
+    }
+    assert!(copied > 100_000, "{copied}");
+}

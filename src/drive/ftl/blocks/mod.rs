@@ -263,9 +263,16 @@ impl Blocks {
     /// is full and GC may take it.
     #[inline(always)]
     pub fn append(&mut self, set: BlockSet) -> Slot {
+        self.append_run(set, 1).0
+    }
+
+    /// The same for as many of `pages` as the set still has. Gives their count too.
+    #[inline(always)]
+    pub fn append_run(&mut self, set: BlockSet, pages: u32) -> (Slot, u32) {
         let slot = Slot { set, index: self.written(set) * self.shape.slots_per_page };
-        self.add(set, 1);
-        slot
+        let pages = pages.min(self.shape.pages - self.written(set));
+        self.add(set, pages);
+        (slot, pages)
     }
 
     /// Takes a free block set as full of valid data.
@@ -288,9 +295,14 @@ impl Blocks {
     /// One slot of the set no longer holds valid data.
     #[inline]
     pub fn invalidate(&mut self, set: BlockSet) {
+        self.invalidate_many(set, 1);
+    }
+
+    #[inline(always)]
+    fn invalidate_many(&mut self, set: BlockSet, slots: u32) {
         let planes = self.planes_of(set);
-        self.counts[set.index()] -= 1;
-        self.planes[planes.index()].room += 1;
+        self.counts[set.index()] -= slots;
+        self.planes[planes.index()].room += i64::from(slots);
     }
 
     /// A full block set with an invalid slot, if the planes have one.

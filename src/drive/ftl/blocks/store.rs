@@ -86,6 +86,14 @@ impl Store {
         self.valid += 1;
     }
 
+    /// Moves items of one victim to the slots from `first` on, which were just appended.
+    pub fn move_run(&mut self, victim: BlockSet, moves: &[Move], first: Slot) {
+        self.blocks.invalidate_many(victim, moves.len() as u32);
+        for (moved, index) in moves.iter().zip(first.index..) {
+            self.map.insert(moved.item, Slot { index, ..first });
+        }
+    }
+
     /// Items that it can still take.
     pub fn room(&self) -> i64 {
         self.blocks.plane_sets().map(|planes| self.blocks.room(planes).max(0)).sum()

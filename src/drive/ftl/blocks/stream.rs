@@ -14,11 +14,17 @@ impl Stream {
 
     #[inline(always)]
     pub fn append(&mut self, planes: PlaneSet, blocks: &mut Blocks) -> Outcome<Slot> {
+        self.append_run(planes, 1, blocks).map(|(slot, _)| slot)
+    }
+
+    /// Takes as many of `pages` as fit in one block set. Gives the first slot, and their count.
+    #[inline(always)]
+    pub fn append_run(&mut self, planes: PlaneSet, pages: u32, blocks: &mut Blocks) -> Outcome<(Slot, u32)> {
         let open = &mut self.0[planes.index()];
         let set = open.map_or_else(|| blocks.open(planes), Ok)?;
-        let slot = blocks.append(set);
+        let run = blocks.append_run(set, pages);
         *open = (!blocks.is_full(set)).then_some(set);
-        Ok(slot)
+        Ok(run)
     }
 }
 
@@ -40,6 +46,11 @@ impl HostAndGc {
 
     #[inline(always)]
     pub fn append(&mut self, by_gc: bool, planes: PlaneSet, blocks: &mut Blocks) -> Outcome<Slot> {
-        self.moved.as_mut().filter(|_| by_gc).unwrap_or(&mut self.host).append(planes, blocks)
+        self.stream(by_gc).append(planes, blocks)
+    }
+
+    #[inline(always)]
+    pub fn stream(&mut self, by_gc: bool) -> &mut Stream {
+        self.moved.as_mut().filter(|_| by_gc).unwrap_or(&mut self.host)
     }
 }

@@ -48,39 +48,62 @@ impl<P: Placement, R: Relocation> PageMapped<P, R> {
         Ok(is_short)
     }
 
-    fn empty(&mut self, victim: BlockSet, cause: Cause, items: Vec<Move>, flash: &mut Flash) -> Outcome {
+    fn empty(&mut self, victim: BlockSet, cause: Cause, mut items: Vec<Move>, flash: &mut Flash) -> Outcome {
         let home = self.store.blocks.planes_of(victim);
-        // A policy plans whole pages, each under the logical page of its first item.
-        let of_page = |own: &[Move]| Move { item: self.page_of_item(own[0].item).0, ..own[0] };
-        let mut plan: Vec<Move> = if self.per_page == 1 {
-            items.clone()
-        } else {
-            items.chunks(self.per_page as usize).map(of_page).collect()
-        };
         let mut is_hosts = true;
         if let Some(map) = &mut self.translation {
-            is_hosts = !plan.first().is_some_and(|first| map.is_own(LogicalPage(first.item)));
+            is_hosts =
+                !items.first().is_some_and(|first| map.is_own(LogicalPage(first.item / self.per_page)));
             if is_hosts {
                 items.iter().for_each(|moved| map.note_change(moved.item));
             } else {
-                map.counts.moved += plan.len() as u64;
+                map.counts.moved += items.len().div_ceil(self.per_page as usize) as u64;
             }
         }
+        // A policy plans whole pages, each under the logical page of its first item.
+        let of_page = |own: &[Move]| Move { item: self.page_of_item(own[0].item).0, ..own[0] };
+        let mut plan: Vec<Move> = if self.per_page == 1 {
+            std::mem::take(&mut items)
+        } else {
+            items.chunks(self.per_page as usize).map(of_page).collect()
+        };
         if cause == Cause::Gc && is_hosts {
             self.relocation.plan(home, &mut plan, &self.store.blocks, flash);
         }
         flash.warm_check(plan.iter().map(|planned| planned.item));
         let landing = if self.copies_singly {
-            self.copy_singly(home, plan, flash)
+            let has_runs = is_hosts
+                && self.store.blocks.shape().width == 1
+                && self.placement.stream_for_moved().is_some();
+            let staying = plan.iter().rev().take_while(|planned| has_runs && planned.to == home).count();
+            let first_staying = plan.len() - staying;
+            let landing = self.copy_singly(home, &mut plan[..first_staying], flash)?;
+            self.copy_in_runs(victim, &plan[first_staying..], flash)?;
+            landing
         } else {
-            self.copy_in_stripes(home, &plan, &items, flash)
+            self.copy_in_stripes(home, &plan, &items, flash)?
         };
-        self.store.recycle(victim, &landing?, flash);
+        self.store.recycle(victim, &landing, flash);
+        Ok(())
+    }
+
+    /// What [`Self::copy_singly`] comes to for pages that stay in their plane and go to one stream.
+    fn copy_in_runs(&mut self, victim: BlockSet, mut plan: &[Move], flash: &mut Flash) -> Outcome {
+        let (home, from) = (self.store.blocks.planes_of(victim), self.store.blocks.members(victim)[0]);
+        while !plan.is_empty() {
+            let stream = self.placement.stream_for_moved().expect("the caller saw it");
+            let (first, count) = stream.append_run(home, plan.len() as u32, &mut self.store.blocks)?;
+            let run;
+            (run, plan) = plan.split_at(count as usize);
+            self.store.move_run(victim, run, first);
+            let contents = |moved: &Move| self.relocation.contents(LogicalPage(moved.item));
+            flash.copy_run(from, self.store.blocks.page_of(first), run, |moved| moved.from.index, contents);
+        }
         Ok(())
     }
 
     /// Gives the programs that the erase must be told of. It follows the copies on its own die by itself.
-    fn copy_singly(&mut self, home: PlaneSet, mut plan: Vec<Move>, flash: &mut Flash) -> Outcome<Vec<OpId>> {
+    fn copy_singly(&mut self, home: PlaneSet, plan: &mut [Move], flash: &mut Flash) -> Outcome<Vec<OpId>> {
         let (mut landing, last_plane) = (Vec::new(), self.store.blocks.shape().width - 1);
         for done in 0..plan.len() {
             let planned = plan[done];

@@ -1,6 +1,7 @@
 //! The two policies of the page-mapped core, and their plain forms.
 
 use crate::drive::flash::Flash;
+use crate::drive::ftl::blocks::stream::Stream;
 use crate::drive::ftl::blocks::{Blocks, HostAndGc, Move, PlaneSet, Slot, Streams};
 use crate::drive::ftl::{Outcome, Reports};
 use crate::drive::media::{Data, GrainMask, LogicalPage, PhysicalPage};
@@ -25,6 +26,10 @@ pub(crate) trait Placement: Reports {
         planes: PlaneSet,
         blocks: &mut Blocks,
     ) -> Outcome<Slot>;
+    /// The stream that [`Self::place`] gives every moved page to, if there is one. GC then places whole runs there.
+    fn stream_for_moved(&mut self) -> Option<&mut Stream> {
+        None
+    }
     /// The host's data for this page is about to be placed.
     fn on_write(&mut self, _page: LogicalPage, _request_bytes: u32) {}
     fn on_read(&mut self, _page: LogicalPage) {}
@@ -59,6 +64,10 @@ impl Placement for HostAndGc {
     ) -> Outcome<Slot> {
         self.append(origin == Origin::Moved, planes, blocks)
     }
+
+    fn stream_for_moved(&mut self) -> Option<&mut Stream> {
+        Some(self.stream(true))
+    }
 }
 
 impl Reports for HostAndGc {}
@@ -74,7 +83,6 @@ impl Reports for InPlane {}
 mod tests {
     use super::*;
     use crate::drive::ftl::Scheme;
-    use crate::drive::ftl::blocks::stream::Stream;
     use crate::drive::ftl::page::{PAGE, PageMapped, most_pages, plain_placement};
     use crate::drive::testing::check_properties;
 
