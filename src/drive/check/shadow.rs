@@ -90,7 +90,7 @@ impl Shadow {
     }
 
     /// The first of the consecutive grains that preconditioning left in a page of an unchanged block.
-    #[inline]
+    #[inline(always)]
     pub(super) fn first_tag(&self, at: PhysicalPage) -> Option<Tag> {
         match self.blocks[at.block.index()] {
             Contents::Preloaded { pages, first, stride, run: (length, step) } if at.page < pages => {

@@ -48,7 +48,9 @@ pub(crate) struct Tracker {
     /// The version of each grain that waits in an FTL's queue. A flush waits for those as for programs.
     promised: FxHashMap<u64, u32>,
     accesses: Vec<Access>,
-    pub(super) bad_blocks: Vec<bool>,
+    bad_blocks: Vec<bool>,
+    /// The good blocks whose pages are as large as a logical page.
+    pub(super) plain_blocks: Vec<bool>,
     pub reads_checked: u64,
     pub findings: Findings,
     pub observers: Vec<Box<dyn Observer>>,
@@ -58,7 +60,11 @@ pub(crate) struct Tracker {
 
 impl Tracker {
     pub fn new(geometry: Arc<Geometry>, bad_blocks: Vec<bool>) -> Self {
+        let is_plain = |block: Block| {
+            !bad_blocks[block.index()] && geometry.kind_of(block).grains_per_page == geometry.page_grains()
+        };
         Self {
+            plain_blocks: (0..geometry.blocks()).map(Block).map(is_plain).collect(),
             shadow: Shadow::new(geometry.clone()),
             background_left: vec![0; geometry.dies.len()],
             ledger: Ledger::new(geometry.page_grains()),

@@ -28,10 +28,7 @@ impl Tracker {
         data: &Data,
     ) -> Option<()> {
         let size = self.geometry.page_grains();
-        let is_plain = |at: PhysicalPage| {
-            !self.bad_blocks[at.block.index()] && self.geometry.kind_of(at.block).grains_per_page == size
-        };
-        (is_plain(from) && is_plain(at)).then_some(())?;
+        (self.plain_blocks[from.block.index()] && self.plain_blocks[at.block.index()]).then_some(())?;
         if kind == OpKind::Erase(PartialBlock::WHOLE) {
             self.shadow.wipe(at.block);
             return Some(());

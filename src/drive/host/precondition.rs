@@ -12,8 +12,9 @@ use crate::drive::media::{Extent, Grain, LogicalPage};
 const STEADY_PASSES: f64 = 1.5;
 /// Pages in each sequential write. Twelve or its multiples fill whole multi-plane, full-sequence units.
 const FILL_PAGES: u32 = 48;
-/// Writes whose look-ups are made together, so that their cache misses overlap.
-const BATCH: u64 = 256;
+/// Writes whose look-ups are made together, so that their cache misses overlap. More would push each other out of
+/// the processor's first cache before their use.
+const BATCH: u64 = 64;
 /// Writes between two calls of `go_on`.
 const CHECK_EVERY: u64 = 1 << 14;
 
