@@ -150,9 +150,9 @@ fn failure_of(sandbox: &Sandbox, example: &str) -> Option<String> {
 fn external_tools_accept_each_example_command() {
     let mut count = 0;
     for page in pages(&Path::new(CLONE).join("docs")) {
-        let sandbox = Sandbox::new();
-        assert!(shell(&sandbox, READERS_FILES).ends_with("made\n"));
-        for example in examples(&std::fs::read_to_string(&page).unwrap()) {
+        let (sandbox, examples) = (Sandbox::new(), examples(&std::fs::read_to_string(&page).unwrap()));
+        assert!(examples.is_empty() || shell(&sandbox, READERS_FILES).ends_with("made\n"));
+        for example in examples {
             failure_of(&sandbox, &example)
                 .inspect(|printed| panic!("{}: `{example}`:\n{printed}", page.display()));
             count += 1;
